@@ -1,0 +1,163 @@
+//! The one error type: what is wrong, where, and what to do about it.
+
+use std::fmt::{self, Display};
+use std::io;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Bad input, or a file that cannot be read or written.
+///
+/// Its [`Display`] form names the file, the place and the remedy.
+#[derive(Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Default)]
+struct Details {
+    message: String,
+    file: Option<PathBuf>,
+    line: Option<usize>,
+    excerpt: Option<(String, Range<usize>)>,
+    help: Vec<String>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self(Box::new(Details { message: message.into(), ..Details::default() }))
+    }
+
+    /// A failed file operation; `action` completes "cannot ...".
+    pub(crate) fn io(action: &str, path: &Path, cause: &io::Error) -> Self {
+        let error = Self::new(format!("cannot {action} {}: {cause}", path.display()));
+        match cause.kind() {
+            io::ErrorKind::StorageFull
+            | io::ErrorKind::QuotaExceeded
+            | io::ErrorKind::FileTooLarge => {
+                error.help("make room, then give the same command again; stored runs are kept")
+            }
+            io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => error.help("check the path"),
+            _ => error.help("check the path and its permissions"),
+        }
+    }
+
+    pub(crate) fn help(mut self, remedy: impl Into<String>) -> Self {
+        self.0.help.push(remedy.into());
+        self
+    }
+
+    /// Offers the nearest of `known` to a misspelt word, or else lists them.
+    pub(crate) fn suggest<S: AsRef<str>>(self, word: &str, known: &[S]) -> Self {
+        const MOST_LISTED: usize = 24;
+        let likeness = |other: &S| {
+            let (word, other) = (word.to_lowercase(), other.as_ref().to_lowercase());
+            let edits = strsim::normalized_damerau_levenshtein(&word, &other);
+            strsim::jaro_winkler(&word, &other).max(edits + 0.3) + edits / 100.0
+        };
+        let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        match nearest {
+            Some(near) if likeness(near) >= 0.8 => {
+                self.help(format!("did you mean `{}`?", near.as_ref()))
+            }
+            Some(_) if known.len() <= MOST_LISTED => {
+                let known: Vec<_> =
+                    known.iter().map(|word| format!("`{}`", word.as_ref())).collect();
+                self.help(format!("expected one of {}", known.join(", ")))
+            }
+            _ => self,
+        }
+    }
+
+    pub(crate) fn in_file(mut self, file: &Path) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    pub(crate) fn at_line(mut self, file: &Path, line: usize) -> Self {
+        (self.0.file, self.0.line) = (Some(file.to_owned()), Some(line));
+        self
+    }
+
+    /// Points at bytes of `text`, unless the error already points into another file.
+    pub(crate) fn at_span(mut self, file: &Path, text: &str, span: Range<usize>) -> Self {
+        if self.0.file.is_some() {
+            return self;
+        }
+        let start = text.floor_char_boundary(span.start);
+        let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
+        let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
+        let end = text.floor_char_boundary(span.end.clamp(start, line_end));
+        self.0.excerpt =
+            Some((text[line_start..line_end].to_owned(), start - line_start..end - line_start));
+        self.at_line(file, text[..start].matches('\n').count() + 1)
+    }
+
+    /// Says what the error concerns, as in "instance AP10LL".
+    pub(crate) fn about(mut self, subject: &str) -> Self {
+        self.0.message = format!("{subject}: {}", self.0.message);
+        self
+    }
+
+    /// For a command that takes flags, where a remedy speaks of campaign keys.
+    pub(crate) fn with_flags(self) -> Self {
+        let names_a_key =
+            self.0.help.iter().any(|remedy| remedy.contains("set `") || remedy.contains("with `"));
+        if names_a_key {
+            self.help("on the command line, a key such as `fixed_cost` is the flag --fixed-cost")
+        } else {
+            self
+        }
+    }
+
+    pub(crate) fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub(crate) fn render(&self, colour: bool) -> String {
+        let Details { message, file, line, excerpt, help } = &*self.0;
+        let mut group = Group::with_title(Level::ERROR.primary_title(message));
+        if let Some(path) = file.as_ref().map(|file| file.to_string_lossy()) {
+            group = match (line, excerpt) {
+                (Some(line), Some((text, span))) => group.element(
+                    Snippet::source(text)
+                        .line_start(*line)
+                        .path(path)
+                        .annotation(AnnotationKind::Primary.span(span.clone())),
+                ),
+                (Some(line), None) => group.element(Origin::path(path).line(*line)),
+                (None, _) => group.element(Origin::path(path)),
+            };
+        }
+        let group = group.elements(help.iter().map(|remedy| Level::HELP.message(remedy)));
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group])
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+/// The same as [`Display`], so that `?` in a `main` prints the readable form.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Adds the action and the path to an I/O result.
+pub(crate) trait IoContext<T> {
+    fn or_cannot(self, action: &str, path: &Path) -> Result<T>;
+}
+
+impl<T> IoContext<T> for io::Result<T> {
+    fn or_cannot(self, action: &str, path: &Path) -> Result<T> {
+        self.map_err(|cause| Error::io(action, path, &cause))
+    }
+}
