@@ -1,0 +1,56 @@
+//! Ernst and Krishnamoorthy's random descent (section 2 of the paper): random moves, improvements only.
+
+use super::moves::Walk;
+use super::start::random_state;
+use super::state::State;
+use super::{Method, Parameter, Run, Stop};
+
+pub(super) struct Descent;
+
+impl Method for Descent {
+    fn kind(&self) -> &str {
+        "descent"
+    }
+
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn about(&self) -> &str {
+        "random descent (Ernst and Krishnamoorthy)"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let patience = Parameter::integer(
+            "patience",
+            5_000,
+            1..=1_000_000_000,
+            "moves in a row without improvement that end the run",
+        );
+        [patience].into_iter().chain(Walk::parameters(0.8, 10.0)).collect()
+    }
+
+    fn search(&self, run: &mut Run) -> Result<(), Stop> {
+        let (walk, patience) = (Walk::of(run), run.integer("patience"));
+        let mut state = random_state(run)?;
+        let mut failures = 0;
+        while failures < patience {
+            failures = if step(walk, &mut state, run)? { 0 } else { failures + 1 };
+        }
+        Ok(())
+    }
+}
+
+/// Tries one random move, and says whether it improved the solution.
+#[inline]
+pub(super) fn step(walk: Walk, state: &mut State, run: &mut Run) -> Result<bool, Stop> {
+    run.spend(1)?;
+    match walk.propose(state, run) {
+        Some((proposed, change)) if change < -run.model.penalised_noise(walk.overload_price) => {
+            state.apply(proposed);
+            run.offer(state)?;
+            Ok(true)
+        }
+        _ => Ok(false),
+    }
+}

@@ -1,0 +1,128 @@
+//! A set of hubs that can carry the total flow, and the ways to get another.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::SplitMix64;
+
+use super::screen::Neighbour;
+use crate::search::Run;
+
+#[derive(Clone, Default)]
+pub(super) struct HubSet {
+    pub hubs: Vec<usize>,
+    /// What one more unit of capacity would save at each hub; a guess until the set is relaxed.
+    pub prices: Vec<f64>,
+}
+
+/// A set's key is the exclusive or of its hubs' keys, so a neighbour's key takes O(1).
+#[inline]
+pub(super) fn key_of(hub: usize) -> u64 {
+    SplitMix64::seed_from_u64(hub as u64).next_u64()
+}
+
+impl HubSet {
+    pub(super) fn key(&self) -> u64 {
+        self.hubs.iter().fold(0, |key, &hub| key ^ key_of(hub))
+    }
+
+    pub(super) fn random(run: &mut Run) -> Self {
+        let mut set = Self::default();
+        set.repair(run);
+        set
+    }
+
+    /// The other hubs keep their places, so that few nodes change cluster.
+    pub(super) fn changed(&self, neighbour: &Neighbour) -> Self {
+        let mut set = self.clone();
+        match (neighbour.closed, neighbour.opened) {
+            (Some(place), Some(hub)) => {
+                (set.hubs[place], set.prices[place]) = (hub, neighbour.price)
+            }
+            (None, Some(hub)) => set.open(hub, neighbour.price),
+            (Some(place), None) => set.close(place),
+            (None, None) => {}
+        }
+        set
+    }
+
+    /// A compound move: up to three hubs from one area close, and others open, some of them nearby.
+    pub(super) fn perturbed(&self, run: &mut Run) -> Self {
+        let (model, mut set) = (run.model, self.clone());
+        let centre = set.hubs[run.random_below(set.hubs.len())];
+        let closing = (1 + run.random_below(3)).min(set.hubs.len());
+        for _ in 0..closing {
+            set.close(model.nearest(centre, &set.hubs));
+        }
+        let opening = if model.instance.hub_count().is_some() {
+            closing
+        } else {
+            closing + run.random_below(3) - 1
+        };
+        for _ in 0..opening {
+            let draws = 1 + run.random_below(set.hubs.len() + 2);
+            let distance = |hub: &usize| model.instance.distance(centre, *hub);
+            let nearest = (0..draws)
+                .filter_map(|_| set.newcomer(run))
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            nearest.into_iter().for_each(|hub| set.open(hub, 0.0));
+        }
+        set.repair(run);
+        set
+    }
+
+    /// Opens hubs until there are enough; where their number is fixed, larger ones replace the smallest.
+    fn repair(&mut self, run: &mut Run) {
+        let model = run.model;
+        let wanted = model.instance.hub_count();
+        let mut room = model.room(&self.hubs);
+        while self.hubs.len() < wanted.unwrap_or(1) || wanted.is_none() && room < model.total_flow {
+            let Some(hub) = self.newcomer(run) else { return };
+            self.open(hub, 0.0);
+            room += model.limits[hub];
+        }
+        while model.room(&self.hubs) < model.total_flow {
+            let smallest = (0..self.hubs.len())
+                .min_by(|&a, &b| model.limits[self.hubs[a]].total_cmp(&model.limits[self.hubs[b]]))
+                .unwrap_or(0);
+            let is_larger = |hub: &usize| {
+                model.limits[*hub] > model.limits[self.hubs[smallest]] && !self.hubs.contains(hub)
+            };
+            let larger: Vec<usize> = model.candidates.iter().copied().filter(is_larger).collect();
+            if larger.is_empty() {
+                return;
+            }
+            self.hubs[smallest] = larger[run.random_below(larger.len())];
+        }
+    }
+
+    /// A node that is no hub yet: of two random ones, that with the cheaper capacity.
+    fn newcomer(&self, run: &mut Run) -> Option<usize> {
+        let model = run.model;
+        if self.hubs.len() == model.candidates.len() {
+            return None;
+        }
+        let [a, b] = [(); 2].map(|()| {
+            loop {
+                let node = model.candidates[run.random_below(model.candidates.len())];
+                if !self.hubs.contains(&node) {
+                    break node;
+                }
+            }
+        });
+        let room = |hub: usize| model.limits[hub].min(model.total_flow);
+        Some(if model.instance.fixed_cost(b) * room(a) < model.instance.fixed_cost(a) * room(b) {
+            b
+        } else {
+            a
+        })
+    }
+
+    fn open(&mut self, hub: usize, price: f64) {
+        self.hubs.push(hub);
+        self.prices.push(price);
+    }
+
+    fn close(&mut self, place: usize) {
+        self.hubs.swap_remove(place);
+        self.prices.swap_remove(place);
+    }
+}

@@ -1,0 +1,251 @@
+//! The O(n) loops of the search, compiled for each instruction set and chosen at run time.
+//!
+//! Every path gives the same bits. Elementwise loops have no order to differ in, sums always run
+//! in eight lanes that are added up in a fixed order, and nothing is fused into a multiply-add.
+
+use std::ops::{Index, IndexMut};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+
+const LANES: usize = 8;
+
+/// Rows of one number for each node, padded with zeros to whole vectors.
+#[derive(Clone)]
+pub(super) struct Grid {
+    stride: usize,
+    values: Vec<f64>,
+}
+
+impl Grid {
+    pub(super) fn new(rows: usize, nodes: usize) -> Self {
+        let stride = nodes.next_multiple_of(LANES);
+        Self { stride, values: vec![0.0; rows * stride] }
+    }
+
+    pub(super) fn from_fn(rows: usize, nodes: usize, value: impl Fn(usize, usize) -> f64) -> Self {
+        // Tiles keep a `value` that reads a transposed matrix inside the cache.
+        const TILE: usize = 64;
+        let mut grid = Self::new(rows, nodes);
+        for first in (0..nodes).step_by(TILE) {
+            for row in 0..rows {
+                (first..nodes.min(first + TILE))
+                    .for_each(|node| grid[row][node] = value(row, node));
+            }
+        }
+        grid
+    }
+
+    #[inline]
+    pub(super) fn at(&self, row: usize, node: usize) -> f64 {
+        self.values[row * self.stride + node]
+    }
+
+    /// New rows are zero. Memory is kept, so a search soon stops allocating.
+    pub(super) fn set_rows(&mut self, rows: usize) {
+        self.values.resize(rows * self.stride, 0.0);
+    }
+
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.values.clone_from(&other.values);
+    }
+
+    pub(super) fn copy_row(&mut self, from: usize, to: usize) {
+        self.values.copy_within(from * self.stride..(from + 1) * self.stride, to * self.stride);
+    }
+
+    /// The first `N` rows, to be written side by side.
+    pub(super) fn rows_mut<const N: usize>(&mut self) -> [&mut [f64]; N] {
+        let mut rows = self.values.chunks_exact_mut(self.stride);
+        std::array::from_fn(|_| rows.next().unwrap_or_default())
+    }
+}
+
+impl Index<usize> for Grid {
+    type Output = [f64];
+
+    #[inline]
+    fn index(&self, row: usize) -> &[f64] {
+        &self.values[row * self.stride..][..self.stride]
+    }
+}
+
+impl IndexMut<usize> for Grid {
+    #[inline]
+    fn index_mut(&mut self, row: usize) -> &mut [f64] {
+        &mut self.values[row * self.stride..][..self.stride]
+    }
+}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy)]
+pub(crate) struct Simd {
+    pub name: &'static str,
+    level: Level,
+}
+
+impl Simd {
+    /// From the narrowest to the widest.
+    pub(crate) fn available() -> Vec<Self> {
+        let mut all = vec![Self { name: "baseline", level: Level::baseline() }];
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        {
+            all.extend(
+                Level::new()
+                    .as_avx2()
+                    .map(|token| Self { name: "avx2", level: Level::Avx2(token) }),
+            );
+            all.extend(
+                Level::new()
+                    .as_avx512()
+                    .map(|token| Self { name: "avx512", level: Level::Avx512(token) }),
+            );
+        }
+        #[cfg(target_arch = "aarch64")]
+        all.extend(
+            Level::new().as_neon().map(|token| Self { name: "neon", level: Level::Neon(token) }),
+        );
+        all
+    }
+
+    /// The one that `HUBSWEEP_SIMD` names, else the widest.
+    pub(crate) fn chosen() -> Self {
+        let wanted = std::env::var("HUBSWEEP_SIMD").unwrap_or_default();
+        let all = Self::available();
+        all.iter().copied().find(|simd| simd.name == wanted).unwrap_or(all[all.len() - 1])
+    }
+
+    /// Takes `amounts` from one row of `grid` and adds them to another.
+    pub(super) fn shift(self, grid: &mut Grid, from: usize, to: usize, amounts: &[f64]) {
+        dispatch!(self.level, simd => {
+            update(simd, &mut grid[from], amounts, #[inline(always)] |sum, amount| sum - amount);
+            update(simd, &mut grid[to], amounts, #[inline(always)] |sum, amount| sum + amount);
+        });
+    }
+
+    /// Adds each row of `rows` to the row of `sums` that `groups` names for it.
+    pub(super) fn sum_by_group(self, sums: &mut Grid, rows: &Grid, groups: &[usize]) {
+        dispatch!(self.level, simd => {
+            for (row, &group) in groups.iter().enumerate() {
+                update(simd, &mut sums[group], &rows[row], #[inline(always)] |sum, amount| sum + amount);
+            }
+        });
+    }
+
+    /// Adds to `sums` each row of `rows`, times the entry of `factors` that `picks` names for it.
+    pub(super) fn add_weighted(
+        self,
+        sums: &mut [f64],
+        rows: &Grid,
+        factors: &[f64],
+        picks: &[usize],
+    ) {
+        dispatch!(self.level, simd => {
+            for (row, &pick) in picks.iter().enumerate() {
+                let factor = factors[pick];
+                update(simd, sums, &rows[row], #[inline(always)] |sum, amount| sum + amount * factor);
+            }
+        });
+    }
+
+    /// `sums += factor * row`.
+    pub(super) fn add_scaled(self, sums: &mut [f64], row: &[f64], factor: f64) {
+        dispatch!(self.level, simd => update(simd, sums, row, #[inline(always)] |sum, amount| sum + amount * factor));
+    }
+
+    /// Over the nodes that are 1 in `members`: the sum of `new - old` and of each row of `rows`
+    /// times its `factor`. An empty slice counts as zeros.
+    #[inline]
+    pub(super) fn sum_over(
+        self,
+        members: &[f64],
+        [new, old]: [&[f64]; 2],
+        rows: &Grid,
+        factor: impl Fn(usize) -> f64,
+    ) -> f64 {
+        dispatch!(self.level, simd => {
+            let mut total = dot(simd, members, new) - dot(simd, members, old);
+            for (row, values) in rows.values.chunks_exact(rows.stride).enumerate() {
+                total += dot(simd, members, values) * factor(row);
+            }
+            total.reduce_sum()
+        })
+    }
+
+    /// Over the nodes for which `offer + price * weight` is below `current`: the total saving and weight.
+    pub(super) fn savings(
+        self,
+        current: &[f64],
+        offer: &[f64],
+        weights: &[f64],
+        price: f64,
+    ) -> (f64, f64) {
+        dispatch!(self.level, simd => {
+            let zero = f64x8::splat(simd, 0.0);
+            let (mut saved, mut load) = (zero, zero);
+            for ((current, offer), weight) in blocks(current).zip(blocks(offer)).zip(blocks(weights)) {
+                let weight = f64x8::load_array_ref(simd, weight);
+                let saving = f64x8::load_array_ref(simd, current) - f64x8::load_array_ref(simd, offer) - weight * price;
+                let taken = saving.simd_gt(zero);
+                saved += taken.select(saving, zero);
+                load += taken.select(weight, zero);
+            }
+            (saved.reduce_sum(), load.reduce_sum())
+        })
+    }
+
+    /// Lets `costs + price * weight` compete for each node's lowest and second lowest value;
+    /// where it becomes the lowest, `owner` becomes `label`.
+    pub(super) fn rank(
+        self,
+        [lowest, second, owner]: [&mut [f64]; 3],
+        costs: &[f64],
+        weights: &[f64],
+        price: f64,
+        label: f64,
+    ) {
+        dispatch!(self.level, simd => {
+            let ranks = blocks_mut(lowest).zip(blocks_mut(second)).zip(blocks_mut(owner));
+            for (((lowest, second), owner), (cost, weight)) in ranks.zip(blocks(costs).zip(blocks(weights))) {
+                let value = f64x8::load_array_ref(simd, cost) + f64x8::load_array_ref(simd, weight) * price;
+                let (first, runner_up) = (f64x8::load_array_ref(simd, lowest), f64x8::load_array_ref(simd, second));
+                let wins = value.simd_lt(first);
+                wins.select(first, value.simd_lt(runner_up).select(value, runner_up)).store_array(second);
+                wins.select(value, first).store_array(lowest);
+                wins.select(f64x8::splat(simd, label), f64x8::load_array_ref(simd, owner)).store_array(owner);
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn update<S: fearless_simd::Simd>(
+    simd: S,
+    sums: &mut [f64],
+    amounts: &[f64],
+    combine: impl Fn(f64x8<S>, f64x8<S>) -> f64x8<S>,
+) {
+    for (sum, amount) in blocks_mut(sums).zip(blocks(amounts)) {
+        combine(f64x8::load_array_ref(simd, sum), f64x8::load_array_ref(simd, amount))
+            .store_array(sum);
+    }
+}
+
+#[inline(always)]
+fn dot<S: fearless_simd::Simd>(simd: S, left: &[f64], right: &[f64]) -> f64x8<S> {
+    let mut sum = f64x8::splat(simd, 0.0);
+    for (left, right) in blocks(left).zip(blocks(right)) {
+        sum += f64x8::load_array_ref(simd, left) * f64x8::load_array_ref(simd, right);
+    }
+    sum
+}
+
+#[inline(always)]
+fn blocks(row: &[f64]) -> std::slice::Iter<'_, [f64; LANES]> {
+    row.as_chunks().0.iter()
+}
+
+#[inline(always)]
+fn blocks_mut(row: &mut [f64]) -> std::slice::IterMut<'_, [f64; LANES]> {
+    row.as_chunks_mut().0.iter_mut()
+}
