@@ -1,0 +1,271 @@
+//! Typed access to a TOML file, where every error points at its place.
+
+use std::fmt::Display;
+use std::ops::{Range, RangeInclusive};
+use std::path::{Path, PathBuf};
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{Error, IoContext, Result};
+use crate::problem::read::Text;
+use crate::search::Value;
+
+pub(super) struct Document<'a> {
+    text: &'a Text,
+    root: DeTable<'a>,
+    pub absolute_path: PathBuf,
+}
+
+impl<'a> Document<'a> {
+    pub(super) fn parse(text: &'a Text) -> Result<Self> {
+        let root = DeTable::parse(&text.content).map_err(|cause| {
+            Error::new(format!("this is not valid TOML: {}", cause.message()))
+                .at_span(&text.path, &text.content, cause.span().unwrap_or(0..0))
+                .help("text needs straight quotes, decimals a point, and Windows paths single quotes or forward slashes")
+        })?;
+        let absolute_path = std::path::absolute(&text.path).or_cannot("locate", &text.path)?;
+        Ok(Self { text, root: root.into_inner(), absolute_path })
+    }
+
+    pub(super) fn root(&'a self, keys: &[&str]) -> Result<Table<'a>> {
+        Table { document: self, entries: &self.root, span: (0, 0) }.with_only(keys)
+    }
+
+    fn locate(&self, error: Error, span: Range<usize>) -> Error {
+        error.at_span(&self.text.path, &self.text.content, span)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Table<'a> {
+    document: &'a Document<'a>,
+    entries: &'a DeTable<'a>,
+    span: (usize, usize),
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn fields(self) -> impl Iterator<Item = Field<'a>> {
+        self.entries.iter().map(move |(key, value)| Field {
+            document: self.document,
+            key: key.get_ref(),
+            key_start: key.span().start,
+            value,
+        })
+    }
+
+    pub(super) fn get(self, key: &str) -> Option<Field<'a>> {
+        self.fields().find(|field| field.key == key)
+    }
+
+    pub(super) fn read<T>(
+        self,
+        key: &str,
+        read: impl FnOnce(Field<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub(super) fn require(self, key: &str, example: &str) -> Result<Field<'a>> {
+        self.get(key).ok_or_else(|| {
+            self.locate(Error::new(format!("`{key}` is missing")).help(format!("add {example}")))
+        })
+    }
+
+    pub(super) fn locate(self, error: Error) -> Error {
+        self.document.locate(error, self.span.0..self.span.1)
+    }
+
+    fn with_only(self, keys: &[&str]) -> Result<Self> {
+        let Some(stray) = self.fields().find(|field| !keys.contains(&field.key)) else {
+            return Ok(self);
+        };
+        let error = Error::new(format!("unknown key `{}`", stray.key));
+        // In TOML a key belongs to the table above it, however it is indented.
+        let error = if super::KEYS.contains(&stray.key) {
+            error.help("this key belongs at the top, above the first table")
+        } else {
+            error.suggest(stray.key, keys)
+        };
+        Err(stray.locate_key(error))
+    }
+}
+
+/// A value, with the key that it stands under.
+#[derive(Clone, Copy)]
+pub(super) struct Field<'a> {
+    document: &'a Document<'a>,
+    pub key: &'a str,
+    key_start: usize,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Field<'a> {
+    pub(super) fn locate(self, error: Error) -> Error {
+        self.document.locate(error, self.value.span())
+    }
+
+    pub(super) fn locate_key(self, error: Error) -> Error {
+        self.document.locate(error, self.key_start..self.key_start + self.key.len())
+    }
+
+    /// "`key` <fault>", at the value.
+    pub(super) fn refuse(self, fault: impl Display, remedy: impl Into<String>) -> Error {
+        self.locate(Error::new(format!("`{}` {fault}", self.key)).help(remedy))
+    }
+
+    fn expected(self, what: &str, example: &str) -> Error {
+        self.refuse(
+            format!("must be {what}, not of type {}", self.value.get_ref().type_str()),
+            format!("write it like {example}"),
+        )
+    }
+
+    pub(super) fn is_list(self) -> bool {
+        self.value.get_ref().is_array()
+    }
+
+    pub(super) fn is_table(self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    /// A table with any keys.
+    pub(super) fn open_table(self) -> Result<Table<'a>> {
+        let entries = self
+            .value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.expected("a table", "{ key = value }"))?;
+        Ok(Table {
+            document: self.document,
+            entries,
+            span: (self.value.span().start, self.value.span().end),
+        })
+    }
+
+    pub(super) fn table(self, keys: &[&str]) -> Result<Table<'a>> {
+        self.open_table()?.with_only(keys)
+    }
+
+    /// The items of a list, or the value alone.
+    pub(super) fn items(self) -> Vec<Self> {
+        self.value
+            .get_ref()
+            .as_array()
+            .map_or(vec![self], |items| items.iter().map(|value| Self { value, ..self }).collect())
+    }
+
+    /// As [`items`](Self::items), but at least one, each read and none twice.
+    pub(super) fn distinct<T: PartialEq>(self, read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
+        let mut values = Vec::new();
+        for item in self.some_items()? {
+            let value = read(item)?;
+            if values.contains(&value) {
+                return Err(item.refuse("has a duplicate value", "list each value once"));
+            }
+            values.push(value);
+        }
+        Ok(values)
+    }
+
+    pub(super) fn some_items(self) -> Result<Vec<Self>> {
+        Some(self.items())
+            .filter(|items| !items.is_empty())
+            .ok_or_else(|| self.refuse("is an empty list", "list at least one value"))
+    }
+
+    pub(super) fn value(self) -> Result<Value> {
+        match self.value.get_ref() {
+            DeValue::Boolean(flag) => Ok(Value::Flag(*flag)),
+            DeValue::String(text) if text.contains('\0') => {
+                Err(self.refuse("contains a NUL character", "remove it"))
+            }
+            DeValue::String(text) => Ok(Value::Text(text.to_string())),
+            DeValue::Integer(integer) => {
+                i64::from_str_radix(integer.as_str(), integer.radix()).map(Value::Integer).map_err(
+                    |_| self.refuse("is too large", "use a whole number of at most 18 digits"),
+                )
+            }
+            DeValue::Float(float) => {
+                (float.as_str().parse().ok().filter(|number: &f64| number.is_finite()))
+                    .map(|number| Value::Number(number + 0.0))
+                    .ok_or_else(|| {
+                        self.refuse("is not a finite number", "use a number such as 0.5")
+                    })
+            }
+            _ => Err(self.expected("a number, text, true or false", "0.5 or \"text\"")),
+        }
+    }
+
+    pub(super) fn flag(self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false", "true"))
+    }
+
+    pub(super) fn text(self) -> Result<&'a str> {
+        let text =
+            self.value.get_ref().as_str().ok_or_else(|| self.expected("text", "\"text\""))?;
+        self.value().map(|_| text)
+    }
+
+    /// Text for people to read: one line, not blank.
+    pub(super) fn name(self) -> Result<String> {
+        match self.text()? {
+            text if text.trim().is_empty() || text.contains(char::is_control) => {
+                Err(self.refuse("is blank or has control characters", "write one line of text"))
+            }
+            text => Ok(text.to_owned()),
+        }
+    }
+
+    pub(super) fn folder(self) -> &'a Path {
+        self.document.absolute_path.parent().unwrap_or(Path::new("."))
+    }
+
+    pub(super) fn path(self) -> Result<PathBuf> {
+        Ok(self.folder().join(self.text()?))
+    }
+
+    pub(super) fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
+        let word = self.text()?;
+        choices.iter().find(|(name, _)| *name == word).map(|(_, choice)| *choice).ok_or_else(|| {
+            let names: Vec<&str> = choices.iter().map(|(name, _)| *name).collect();
+            self.locate(
+                Error::new(format!("`{}` cannot be `{word}`", self.key)).suggest(word, &names),
+            )
+        })
+    }
+
+    pub(super) fn number(self, range: RangeInclusive<f64>) -> Result<f64> {
+        if !(self.value.get_ref().is_integer() || self.value.get_ref().is_float()) {
+            return Err(self.expected("a number", "2.5"));
+        }
+        self.number_from(&self.value()?, range)
+    }
+
+    pub(super) fn integer(self, range: RangeInclusive<u64>) -> Result<u64> {
+        self.number(f64::MIN..=f64::MAX)?;
+        self.integer_from(&self.value()?, range)
+    }
+
+    /// Checks one of the values that this field stands for.
+    pub(super) fn number_from(self, value: &Value, range: RangeInclusive<f64>) -> Result<f64> {
+        let allowed = || format!("use a number from {:?} to {:?}", range.start(), range.end());
+        value
+            .as_number()
+            .filter(|number| range.contains(number))
+            .ok_or_else(|| self.refuse(format!("cannot be {value}: it is out of range"), allowed()))
+    }
+
+    /// As [`number_from`](Self::number_from); `2e6` is a whole number too.
+    pub(super) fn integer_from(self, value: &Value, range: RangeInclusive<u64>) -> Result<u64> {
+        let integer = match *value {
+            Value::Integer(integer) => u64::try_from(integer).ok(),
+            Value::Number(number) if number >= 0.0 && number.fract() == 0.0 => Some(number as u64),
+            _ => None,
+        };
+        let allowed = || format!("use a whole number from {} to {}", range.start(), range.end());
+        integer
+            .filter(|integer| range.contains(integer))
+            .ok_or_else(|| self.refuse(format!("cannot be {value}: it is out of range"), allowed()))
+    }
+}

@@ -1,0 +1,96 @@
+//! What makes a run the run that it is, and the random stream that it gets.
+//!
+//! Names, order and paths are in none of these hashes, so changing them reruns nothing.
+
+use std::collections::HashSet;
+
+use super::axis::Axis;
+use super::document::Field;
+use super::{Campaign, Config, MethodEntry, Solver};
+use crate::digest::{Hasher, Id};
+use crate::error::Result;
+use crate::search::Value;
+
+/// The identity of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct RunKey {
+    pub config: Id,
+    pub instance: Id,
+    pub seed: u64,
+    /// From 1.
+    pub repeat: u32,
+}
+
+impl RunKey {
+    /// The config plays no part, so all configs are compared on common random numbers.
+    pub(crate) fn stream(instance: Id, seed: u64, repeat: u32) -> [u8; 32] {
+        Hasher::new("hubsweep stream 1").id(instance).integer(seed).integer(repeat.into()).finish()
+    }
+
+    /// A seed from 1 to 2^31 - 1: many solvers take no more bits, and some take 0 for "any".
+    pub(crate) fn short_seed(stream: [u8; 32]) -> u32 {
+        (u32::from_le_bytes([stream[0], stream[1], stream[2], stream[3]]) >> 1).max(1)
+    }
+}
+
+impl Config<'_> {
+    pub(crate) fn id(&self) -> Id {
+        let MethodEntry { kind, solver, budget, .. } = self.method;
+        let hasher = Hasher::new("hubsweep config 1").text(kind);
+        let hasher = match solver {
+            Solver::Native(method) => hasher.integer(method.revision().into()),
+            Solver::Program(program) => {
+                let mut files: Vec<&str> =
+                    program.files.iter().map(|file| file.sha256.as_str()).collect();
+                files[1..].sort_unstable();
+                let list = |hasher: Hasher, texts: &[&str]| {
+                    texts
+                        .iter()
+                        .fold(hasher.integer(texts.len() as u64), |hasher, text| hasher.text(text))
+                };
+                list(
+                    list(hasher, &files),
+                    &program.command[1..].iter().map(String::as_str).collect::<Vec<_>>(),
+                )
+            }
+        };
+        let hasher = hasher
+            .integer(budget.evaluations.unwrap_or(0))
+            .integer(budget.seconds.map_or(0, f64::to_bits))
+            .integer(budget.stop_at_reference.into())
+            .integer(budget.stop_by_own_rule.into());
+        let with_setting =
+            |hasher: Hasher, (name, value): (&std::sync::Arc<str>, &Value)| match value {
+                Value::Flag(flag) => hasher.text(name).integer(0).integer((*flag).into()),
+                Value::Integer(integer) => hasher.text(name).integer(1).integer(*integer as u64),
+                Value::Number(number) => hasher.text(name).integer(2).integer(number.to_bits()),
+                Value::Text(text) => hasher.text(name).integer(3).text(text),
+            };
+        self.settings().iter().fold(hasher, with_setting).finish_id()
+    }
+}
+
+impl Campaign {
+    /// Equal for two campaigns exactly when they have the same runs in the same order.
+    pub(crate) fn id(&self) -> Id {
+        let hasher = Hasher::new("hubsweep campaign 1")
+            .integer(self.repeats.into())
+            .integer(self.seeds.len() as u64);
+        let hasher = self.seeds.iter().fold(hasher, |hasher, &seed| hasher.integer(seed));
+        let hasher = self.instances.iter().fold(hasher, |hasher, instance| hasher.id(instance.id));
+        self.configs()
+            .fold(hasher.text("configs"), |hasher, config| hasher.id(config.id()))
+            .finish_id()
+    }
+}
+
+pub(super) fn seeds(field: Field, axis: &Axis) -> Result<Vec<u64>> {
+    let mut seen = HashSet::new();
+    let seed = |value| match field.integer_from(&value, 0..=i64::MAX as u64)? {
+        seed if matches!(axis, Axis::List(_)) && !seen.insert(seed) => {
+            Err(field.refuse(format!("has the duplicate value {seed}"), "list each seed once"))
+        }
+        seed => Ok(seed),
+    };
+    axis.values().map(seed).collect()
+}

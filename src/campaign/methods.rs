@@ -1,0 +1,122 @@
+//! The `[[methods]]` entries and their budgets.
+
+use std::sync::Arc;
+
+use super::Program;
+use super::document::{Field, Table};
+use super::grid::Grid;
+use crate::error::{Error, Result};
+use crate::search::{Budget, Method, Registry, Settings};
+
+const KEYS: [&str; 8] =
+    ["kind", "name", "params", "zip", "budget", "command", "files", "grace_seconds"];
+const PROGRAM_KEYS: [&str; 3] = ["command", "files", "grace_seconds"];
+
+pub(crate) struct MethodEntry {
+    pub name: String,
+    pub kind: String,
+    pub solver: Solver,
+    pub budget: Budget,
+    pub grid: Grid,
+}
+
+pub(crate) enum Solver {
+    Native(Arc<dyn Method>),
+    Program(Program),
+}
+
+/// A method with one value for each parameter.
+#[derive(Clone, Copy)]
+pub(crate) struct Config<'a> {
+    pub method: &'a MethodEntry,
+    /// Its place in the method's grid.
+    pub index: usize,
+}
+
+impl Config<'_> {
+    pub(crate) fn settings(&self) -> Settings {
+        self.method.grid.settings(self.index)
+    }
+
+    /// The method's name with its swept values, as in `sa[cooling=0.9]`.
+    pub(crate) fn label(&self) -> String {
+        let swept = self.method.grid.swept().iter();
+        let values: Vec<String> = swept
+            .map(|sweep| format!("{}={}", sweep.name, sweep.axis.get(sweep.place(self.index))))
+            .collect();
+        if values.is_empty() {
+            self.method.name.clone()
+        } else {
+            format!("{}[{}]", self.method.name, values.join(", "))
+        }
+    }
+}
+
+pub(super) fn read(root: &Table, budget: Budget, registry: &Registry) -> Result<Vec<MethodEntry>> {
+    let mut methods: Vec<MethodEntry> = Vec::new();
+    for item in
+        root.require("methods", "a [[methods]] table with `kind = \"hybrid\"`")?.some_items()?
+    {
+        let table = item.table(&KEYS)?;
+        let method = entry(table, budget, registry)?;
+        // `sa[x=1]` as a name could also be the label of a config of `sa`.
+        let clashes = |a: &MethodEntry, b: &MethodEntry| {
+            a.name == b.name
+                || a.grid
+                    .swept()
+                    .first()
+                    .is_some_and(|sweep| b.name.starts_with(&format!("{}[{}=", a.name, sweep.name)))
+        };
+        if methods.iter().any(|other| clashes(other, &method) || clashes(&method, other)) {
+            let error = Error::new(format!("duplicate method name `{}`", method.name))
+                .help("give each method its own `name`");
+            return Err(table.get("name").or(table.get("kind")).unwrap_or(item).locate(error));
+        }
+        methods.push(method);
+    }
+    Ok(methods)
+}
+
+fn entry(table: Table, campaign_budget: Budget, registry: &Registry) -> Result<MethodEntry> {
+    let kind_field = table.require("kind", "`kind = \"hybrid\"`")?;
+    let kind = kind_field.text()?;
+    let name = table.read("name", Field::name)?.unwrap_or_else(|| kind.to_owned());
+    let mut budget = table.read("budget", budget)?.unwrap_or(campaign_budget);
+    let (solver, grid) = if kind == Registry::COMMAND {
+        let grid = Grid::read(table, kind, None)?;
+        let program = Program::read(table, &grid, &budget)?;
+        // What never reaches the program must not be part of its runs' identity.
+        budget.evaluations = budget.evaluations.filter(|_| program.uses("evaluations"));
+        budget.stop_by_own_rule = false;
+        (Solver::Program(program), grid)
+    } else {
+        let method = registry.get(kind).ok_or_else(|| {
+            let kinds = [registry.kinds(), vec![Registry::COMMAND]].concat();
+            kind_field.locate(Error::new(format!("unknown method `{kind}`")).suggest(kind, &kinds))
+        })?;
+        if let Some(stray) = PROGRAM_KEYS.iter().find_map(|key| table.get(key)) {
+            return Err(stray.refuse(
+                "is only for external programs",
+                "remove it, or set `kind = \"command\"`",
+            ));
+        }
+        (Solver::Native(method.clone()), Grid::read(table, kind, Some(&method.parameters()))?)
+    };
+    Ok(MethodEntry { name, kind: kind.to_owned(), solver, budget, grid })
+}
+
+pub(super) fn budget(field: Field) -> Result<Budget> {
+    let table =
+        field.table(&["evaluations", "seconds", "stop_at_reference", "stop_by_own_rule"])?;
+    let evaluations = table.read("evaluations", |field| field.integer(1..=10_u64.pow(18)))?;
+    let seconds = table.read("seconds", |field| field.number(1e-6..=Budget::MAX_SECONDS))?;
+    let has_limit = evaluations.is_some() || seconds.is_some();
+    Ok(Budget {
+        evaluations,
+        seconds,
+        stop_at_reference: table.read("stop_at_reference", Field::flag)?.unwrap_or(false),
+        // Without a limit the own rule holds anyway, and saying so must not change the identity.
+        stop_by_own_rule: table.read("stop_by_own_rule", Field::flag)?.unwrap_or(false)
+            && has_limit,
+    })
+}

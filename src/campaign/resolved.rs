@@ -1,0 +1,218 @@
+//! A campaign with every default filled in, as the manifest and the journal record it.
+//!
+//! Comparing it with the one of the last sitting tells the user why there are runs to make.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::{Campaign, MethodEntry, Solver};
+use crate::digest::Id;
+use crate::search::Budget;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Resolved {
+    name: String,
+    seeds: Vec<u64>,
+    repeats: u32,
+    instances: Vec<ResolvedInstance>,
+    methods: Vec<ResolvedMethod>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct ResolvedInstance {
+    name: String,
+    hash: Id,
+    nodes: usize,
+    problem: String,
+    reference: Option<f64>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct ResolvedMethod {
+    name: String,
+    kind: String,
+    revision: Option<u32>,
+    budget: Budget,
+    params: BTreeMap<String, serde_json::Value>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    zip: Vec<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    command: Vec<String>,
+    /// The name and the SHA-256 of each file of a program.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    files: Vec<(String, String)>,
+}
+
+impl Campaign {
+    pub(crate) fn resolved(&self) -> Resolved {
+        let instances = self.instances.iter().map(|instance| ResolvedInstance {
+            name: instance.name.clone(),
+            hash: instance.id,
+            nodes: instance.nodes(),
+            problem: instance.recipe.problem.name().to_owned(),
+            reference: instance.reference.map(|reference| reference.value),
+        });
+        let methods = self.methods.iter().map(ResolvedMethod::of).collect();
+        Resolved {
+            name: self.name.clone(),
+            seeds: self.seeds.clone(),
+            repeats: self.repeats,
+            instances: instances.collect(),
+            methods,
+        }
+    }
+}
+
+impl Resolved {
+    /// The differences from `earlier` that can call for new runs.
+    pub(crate) fn changes_since(&self, earlier: &Self) -> Vec<String> {
+        let mut changes = Vec::new();
+        if self.repeats > earlier.repeats {
+            changes.push(format!("repeats went from {} to {}", earlier.repeats, self.repeats));
+        }
+        let old_seeds: HashSet<&u64> = earlier.seeds.iter().collect();
+        match self.seeds.iter().filter(|seed| !old_seeds.contains(seed)).count() {
+            0 => {}
+            added => changes.push(format!("{added} new seed(s)")),
+        }
+        let by_hash: HashMap<Id, &ResolvedInstance> =
+            earlier.instances.iter().map(|old| (old.hash, old)).collect();
+        let names: HashSet<&str> = earlier.instances.iter().map(|old| old.name.as_str()).collect();
+        let stops = self.methods.iter().any(|method| method.budget.stop_at_reference);
+        for ResolvedInstance { name, hash, reference, .. } in &self.instances {
+            changes.extend(match by_hash.get(hash) {
+                Some(old) => (stops && old.reference != *reference)
+                    .then(|| format!("instance `{name}`: the reference that runs stop at changed")),
+                None if names.contains(name.as_str()) => {
+                    Some(format!("instance `{name}`: its numbers changed"))
+                }
+                None => Some(format!("instance `{name}` is new")),
+            });
+        }
+        for method in &self.methods {
+            let was_renamed = |old: &&ResolvedMethod| {
+                old.kind == method.kind && self.methods.iter().all(|now| now.name != old.name)
+            };
+            match earlier
+                .methods
+                .iter()
+                .find(|old| old.name == method.name)
+                .or_else(|| earlier.methods.iter().find(was_renamed))
+            {
+                Some(old) => changes.extend(
+                    method
+                        .changes_since(old)
+                        .iter()
+                        .map(|change| format!("method `{}`: {change}", method.name)),
+                ),
+                None => changes.push(format!("method `{}` is new", method.name)),
+            }
+        }
+        changes
+    }
+}
+
+impl ResolvedMethod {
+    fn of(method: &MethodEntry) -> Self {
+        const MOST_SPELT_OUT: usize = 1_000;
+        let swept = method.grid.swept();
+        let mut params: BTreeMap<_, _> = method
+            .grid
+            .fixed
+            .iter()
+            .map(|(name, value)| (name.to_string(), json!(value)))
+            .collect();
+        params.extend(swept.iter().map(|sweep| {
+            let values = match sweep.axis.len() {
+                count if count > MOST_SPELT_OUT => json!({ "from": sweep.axis.get(0), "to": sweep.axis.get(count - 1), "values": count }),
+                _ => json!(sweep.axis.values().collect::<Vec<_>>()),
+            };
+            (sweep.name.to_string(), values)
+        }));
+        let group = |dimension| {
+            swept
+                .iter()
+                .filter(|sweep| sweep.dimension == dimension)
+                .map(|sweep| sweep.name.to_string())
+                .collect::<Vec<_>>()
+        };
+        let zip = (0..swept.len()).map(group).filter(|names| names.len() > 1).collect();
+        let (revision, command, files) = match &method.solver {
+            Solver::Native(native) => (Some(native.revision()), Vec::new(), Vec::new()),
+            Solver::Program(program) => {
+                let name = |path: &std::path::Path| {
+                    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+                };
+                (
+                    None,
+                    program.command.clone(),
+                    program
+                        .files
+                        .iter()
+                        .map(|file| (name(&file.path), file.sha256.clone()))
+                        .collect(),
+                )
+            }
+        };
+        Self {
+            name: method.name.clone(),
+            kind: method.kind.clone(),
+            revision,
+            budget: method.budget,
+            params,
+            zip,
+            command,
+            files,
+        }
+    }
+
+    fn changes_since(&self, old: &Self) -> Vec<String> {
+        if self.kind != old.kind {
+            return vec![format!("its kind changed from `{}` to `{}`", old.kind, self.kind)];
+        }
+        let mut changes = Vec::new();
+        if let (Some(then), Some(now)) =
+            (old.revision, self.revision.filter(|_| self.revision != old.revision))
+        {
+            changes.push(format!("its revision changed from {then} to {now}"));
+        }
+        let differs = [
+            ("budget", self.budget != old.budget),
+            ("zip", self.zip != old.zip),
+            ("command", self.command.get(1..) != old.command.get(1..)),
+        ];
+        changes.extend(
+            differs
+                .iter()
+                .filter(|(_, differs)| *differs)
+                .map(|(what, _)| format!("its {what} changed")),
+        );
+        let rebuilt = self
+            .files
+            .iter()
+            .filter(|(_, hash)| old.files.iter().all(|(_, old_hash)| old_hash != hash));
+        changes.extend(rebuilt.map(|(name, _)| format!("the program's file {name} changed")));
+        for (name, now) in &self.params {
+            changes.extend(match (old.params.get(name), now.as_array()) {
+                (Some(then), _) if then == now => None,
+                (Some(then), Some(values)) => {
+                    let added = values
+                        .iter()
+                        .filter(|&value| {
+                            value != then
+                                && then.as_array().is_none_or(|then| !then.contains(value))
+                        })
+                        .count();
+                    (added > 0).then(|| format!("parameter `{name}` has {added} new value(s)"))
+                }
+                (Some(then), None) => {
+                    Some(format!("parameter `{name}` changed from {then} to {now}"))
+                }
+                (None, _) => Some(format!("parameter `{name}` is new")),
+            });
+        }
+        changes
+    }
+}

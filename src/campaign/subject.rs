@@ -1,0 +1,78 @@
+//! An instance of the campaign, checked and hashed, whose numbers may or may not be in memory.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::instances::Listed;
+use crate::digest::Id;
+use crate::error::{Error, Result};
+use crate::problem::{Factors, Instance, Network, Recipe, Reference, Sites, Source};
+use crate::search::{Budget, Model};
+
+/// Instances stay in memory from their check to their runs until they would take this much there.
+const KEPT_BYTES: usize = 256 << 20;
+
+pub(crate) struct Subject {
+    pub name: String,
+    pub id: Id,
+    pub recipe: Recipe,
+    pub reference: Option<Reference>,
+    pub factors: Factors,
+    pub sites: Sites,
+    kept: Mutex<Option<Instance>>,
+}
+
+impl Subject {
+    pub(crate) fn nodes(&self) -> usize {
+        self.sites.outflows.len()
+    }
+
+    /// The cost at which a run with this budget stops.
+    pub(crate) fn target(&self, budget: &Budget) -> Option<f64> {
+        self.reference.filter(|_| budget.stop_at_reference).map(|reference| reference.value)
+    }
+
+    /// The numbers: those kept from the check, or else read again and found to be the same.
+    pub(crate) fn take_instance(&self) -> Result<Instance> {
+        if let Some(instance) = self.kept.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            return Ok(instance);
+        }
+        Some(self.recipe.load()?.instance).filter(|instance| instance.id() == self.id).ok_or_else(
+            || {
+                Error::new(format!(
+                    "the data of instance `{}` changed while the campaign ran",
+                    self.name
+                ))
+                .help("give the same command again to run the new data; the stored runs are kept")
+            },
+        )
+    }
+}
+
+/// Loads each instance in turn, so that a bad one is refused before any run starts.
+pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Result<Vec<Subject>> {
+    let (mut subjects, mut bytes, mut unreferenced) = (Vec::new(), 0, Vec::new());
+    for Listed { name, recipe, reference, expects_reference, origin } in listed {
+        let Network { instance, sites } = recipe
+            .load()
+            .map_err(|error| origin.locate(error.about(&format!("instance `{name}`"))))?;
+        let reference = reference.or_else(|| recipe.published_reference());
+        if reference.is_none()
+            && matches!(recipe.source, Source::Ap(member) if !member.is_authentic(recipe.problem))
+        {
+            warnings.push(format!("the files of {name} are not the authors', so its published reference is not used; `hubsweep fetch ap` restores them"));
+        } else if reference.is_none() && expects_reference {
+            unreferenced.push(name.clone());
+        }
+        bytes += Model::bytes(instance.nodes());
+        let (id, factors) = (instance.id(), instance.factors());
+        let kept = Mutex::new((subjects.is_empty() || bytes <= KEPT_BYTES).then_some(instance));
+        subjects.push(Subject { name, id, recipe, reference, factors, sites, kept });
+    }
+    if let Some(first) = unreferenced.first() {
+        warnings.push(format!(
+            "the file of references has no row for {} instance(s), such as `{first}`",
+            unreferenced.len()
+        ));
+    }
+    Ok(subjects)
+}

@@ -1,0 +1,151 @@
+//! Which runs to make, and in what order.
+//!
+//! Every config gets its first repeat before any gets its second, so a campaign cut short still
+//! compares them fairly. Within a round the largest instances go first, so that the last runs are
+//! short. Instances that do not fit in memory together are taken in waves, each to its end.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::worker::{Shared, Task};
+use crate::campaign::{Campaign, Config};
+use crate::digest::Id;
+use crate::search::Model;
+use crate::store::{Shard, Stored};
+
+const WAVE_BYTES: usize = 256 << 20;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Selection<'a> {
+    pub shard: Shard,
+    /// The indices of the runs that are dealt out to the shards; all, if `None`.
+    pub among: Option<&'a [Range<usize>]>,
+    pub retry_failed: bool,
+}
+
+impl Selection<'_> {
+    pub(crate) const ALL: Self = Self { shard: Shard::WHOLE, among: None, retry_failed: false };
+}
+
+pub(crate) struct Work {
+    /// By run index.
+    wanted: Vec<bool>,
+    config_ids: Vec<Id>,
+    count: usize,
+    stored: usize,
+}
+
+impl Work {
+    pub(crate) fn find(campaign: &Campaign, stored: &Stored, selection: &Selection) -> Self {
+        let mut wanted = vec![false; campaign.run_count()];
+        let everything = 0..wanted.len();
+        let dealt =
+            selection.among.unwrap_or(std::slice::from_ref(&everything)).iter().cloned().flatten();
+        for (place, index) in dealt.enumerate().filter(|(_, index)| everything.contains(index)) {
+            wanted[index] = selection.shard.owns(place);
+        }
+        let config_ids: Vec<Id> = campaign.configs().map(|config| config.id()).collect();
+        // Two names for the same config or the same numbers share their runs.
+        let (mut seen_configs, mut seen_instances, mut stored_runs) =
+            (HashSet::new(), HashSet::new(), 0);
+        for (c, (config, &id)) in campaign.configs().zip(&config_ids).enumerate() {
+            let (runs, is_first_config) = (stored.of_config(id), seen_configs.insert(id));
+            seen_instances.clear();
+            for (i, instance) in campaign.instances.iter().enumerate() {
+                let target = instance.target(&config.method.budget);
+                let is_first = seen_instances.insert((instance.id, target.map(f64::to_bits)))
+                    && is_first_config;
+                for (s, &seed) in campaign.seeds.iter().enumerate() {
+                    let job =
+                        &mut wanted[campaign.run_index(c, i, s, 1)..][..campaign.repeats as usize];
+                    if !is_first {
+                        job.fill(false);
+                    }
+                    for entry in runs.job(instance.id, seed, campaign.repeats, target) {
+                        stored_runs += 1;
+                        job[entry.key.repeat as usize - 1] &=
+                            selection.retry_failed && entry.status.is_failure();
+                    }
+                }
+            }
+        }
+        Self {
+            count: wanted.iter().filter(|&&wanted| wanted).count(),
+            wanted,
+            config_ids,
+            stored: stored_runs,
+        }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// How many of the whole campaign's runs the journal has.
+    pub(super) fn stored(&self) -> usize {
+        self.stored
+    }
+
+    /// The indices of the wanted runs.
+    pub(super) fn ranges(&self) -> Vec<Range<usize>> {
+        let mut start = 0;
+        let stretch = |same: &[bool]| {
+            start += same.len();
+            same[0].then(|| start - same.len()..start)
+        };
+        self.wanted.chunk_by(|a, b| a == b).filter_map(stretch).collect()
+    }
+
+    /// A wave's instances are dropped with its last task.
+    pub(super) fn tasks<'a>(
+        &'a self,
+        campaign: &'a Campaign,
+    ) -> impl Iterator<Item = Task<'a>> + Send {
+        waves(campaign).into_iter().flat_map(move |wave| {
+            let wave: Arc<[_]> = wave
+                .into_iter()
+                .map(|i| (i, Arc::new(Shared::new(&campaign.instances[i]))))
+                .collect();
+            let rounds = (1..=campaign.repeats)
+                .flat_map(|repeat| (0..campaign.seeds.len()).map(move |s| (repeat, s)));
+            let visits = rounds.flat_map(move |round| {
+                let wave = Arc::clone(&wave);
+                (0..wave.len()).map(move |place| (round, wave[place].clone()))
+            });
+            visits.flat_map(move |((repeat, s), (i, shared))| {
+                let configs = campaign
+                    .configs()
+                    .enumerate()
+                    .filter(move |(c, _)| self.wanted[campaign.run_index(*c, i, s, repeat)]);
+                configs.map(move |(c, config): (usize, Config)| Task {
+                    config,
+                    config_id: self.config_ids[c],
+                    instance: Arc::clone(&shared),
+                    seed: campaign.seeds[s],
+                    repeat,
+                })
+            })
+        })
+    }
+}
+
+/// The instances' places, from the largest, in groups that fit in memory.
+fn waves(campaign: &Campaign) -> Vec<Vec<usize>> {
+    let nodes = |&place: &usize| campaign.instances[place].nodes();
+    let mut order: Vec<usize> = (0..campaign.instances.len()).collect();
+    order.sort_by_key(|place| std::cmp::Reverse(nodes(place)));
+    let (mut waves, mut room): (Vec<Vec<usize>>, usize) = (Vec::new(), 0);
+    for place in order {
+        let bytes = Model::bytes(nodes(&place));
+        match waves.last_mut() {
+            Some(wave) if bytes <= room => wave.push(place),
+            _ => {
+                waves.push(vec![place]);
+                room = WAVE_BYTES;
+            }
+        }
+        room = room.saturating_sub(bytes);
+    }
+    waves
+}

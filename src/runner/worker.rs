@@ -1,0 +1,184 @@
+//! Makes one run, and turns whatever the method did into a record that can be trusted.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use cpu_time::ThreadTime;
+
+use crate::campaign::{Config, RunKey, Solver, Subject};
+use crate::digest::Id;
+use crate::error::Result;
+use crate::problem::{Instance, solution};
+use crate::search::{self, Improvement, Method, Model, Simd, Trace};
+use crate::store::{Folder, RunRecord, Status};
+
+pub(super) struct Task<'a> {
+    pub config: Config<'a>,
+    pub config_id: Id,
+    pub instance: Arc<Shared<'a>>,
+    pub seed: u64,
+    pub repeat: u32,
+}
+
+/// What an instance's runs share. The first run that needs a part makes it.
+pub(super) struct Shared<'a> {
+    subject: &'a Subject,
+    model: OnceLock<Result<Model>>,
+    #[cfg(unix)]
+    file: OnceLock<Result<std::path::PathBuf>>,
+}
+
+impl<'a> Shared<'a> {
+    pub(super) fn new(subject: &'a Subject) -> Self {
+        Self {
+            subject,
+            model: OnceLock::new(),
+            #[cfg(unix)]
+            file: OnceLock::new(),
+        }
+    }
+}
+
+pub(super) struct Worker<'a> {
+    pub folder: &'a Folder,
+    pub simd: Simd,
+    pub interrupt: &'a AtomicBool,
+}
+
+impl Worker<'_> {
+    /// `None` if the run was cut short by an interrupt.
+    pub(super) fn run(&self, task: &Task) -> Result<Option<RunRecord>> {
+        let (subject, method) = (task.instance.subject, task.config.method);
+        let model = task
+            .instance
+            .model
+            .get_or_init(|| Ok(Model::new(subject.take_instance()?, self.simd)))
+            .as_ref()
+            .map_err(Clone::clone)?;
+        let search = search::Task {
+            model,
+            settings: &task.config.settings(),
+            budget: &method.budget,
+            target: subject.target(&method.budget),
+            stream: RunKey::stream(subject.id, task.seed, task.repeat),
+            interrupt: self.interrupt,
+        };
+        let attempt = match &method.solver {
+            Solver::Native(native) => run_native(native.as_ref(), search),
+            #[cfg(unix)]
+            Solver::Program(program) => {
+                let file = task.instance.file.get_or_init(|| {
+                    super::command::instance_file(self.folder, subject.id, &model.instance)
+                });
+                super::command::run(program, file.as_ref().map_err(Clone::clone)?, search)?
+            }
+            #[cfg(not(unix))]
+            Solver::Program(_) => return Err(crate::Error::new("external programs need a Unix")),
+        };
+        Ok(attempt.map(|attempt| RunRecord {
+            instance: subject.id,
+            config: task.config_id,
+            seed: task.seed,
+            repeat: task.repeat,
+            target: search.target,
+            status: attempt.status,
+            cost: attempt.trace.last().map(|end| end.cost),
+            seconds: attempt.seconds,
+            cpu_seconds: attempt.cpu_seconds,
+            evaluations: attempt.evaluations,
+            peak_memory_bytes: attempt.peak_memory_bytes,
+            message: attempt.message,
+            allocation: attempt.allocation.iter().map(|&hub| hub as u32 + 1).collect(),
+            trace: attempt.trace,
+        }))
+    }
+}
+
+/// The outcome of a run. It has an allocation and a trace only if the plain evaluator accepts it.
+pub(crate) struct Attempt {
+    pub status: Status,
+    pub message: Option<String>,
+    pub allocation: Vec<usize>,
+    /// It ends at the cost of the allocation.
+    pub trace: Vec<Improvement>,
+    pub evaluations: Option<u64>,
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+    pub peak_memory_bytes: Option<u64>,
+}
+
+impl Attempt {
+    pub(super) fn without_solution(status: Status, message: String) -> Self {
+        Self { message: Some(message), ..Self::blank(status) }
+    }
+
+    /// Checks the allocation, which was found at the moment of `end`.
+    pub(super) fn checked(
+        instance: &Instance,
+        allocation: Vec<usize>,
+        trace: Trace,
+        end: Improvement,
+    ) -> Self {
+        match solution::check(instance, &allocation) {
+            Ok(cost) => Self {
+                allocation,
+                trace: trace.ending_with(Improvement { cost, ..end }),
+                ..Self::blank(Status::Ok)
+            },
+            Err(violation) if violation.is_malformed() => {
+                Self::without_solution(Status::Error, violation.to_string())
+            }
+            Err(violation) => Self::without_solution(Status::Infeasible, violation.to_string()),
+        }
+    }
+
+    fn blank(status: Status) -> Self {
+        Self {
+            status,
+            message: None,
+            allocation: Vec::new(),
+            trace: Vec::new(),
+            evaluations: None,
+            seconds: 0.0,
+            cpu_seconds: 0.0,
+            peak_memory_bytes: None,
+        }
+    }
+}
+
+/// `None` if the run was cut short by an interrupt.
+pub(crate) fn run_native(method: &dyn Method, task: search::Task) -> Option<Attempt> {
+    let (started, cpu_started) = (Instant::now(), ThreadTime::try_now());
+    // A method shares nothing mutable with other runs, so a panic leaves nothing broken.
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| search::search(method, task)));
+    let cpu_seconds = cpu_started
+        .and_then(|started| started.try_elapsed())
+        .map_or(0.0, |time| time.as_nanos() as f64 / 1e9);
+    match outcome {
+        Ok(found) => {
+            let search::Found { allocation, evaluations, seconds, trace } = found?;
+            let attempt = match trace.last() {
+                Some(end) => Attempt::checked(&task.model.instance, allocation, trace, end),
+                None => Attempt::without_solution(
+                    Status::Infeasible,
+                    "found no feasible solution".to_owned(),
+                ),
+            };
+            Some(Attempt { evaluations: Some(evaluations), seconds, cpu_seconds, ..attempt })
+        }
+        Err(payload) => {
+            let text = payload
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or_else(|| payload.downcast_ref::<&str>().copied());
+            let message = format!("the method panicked: {:.2000}", text.unwrap_or("no message"));
+            Some(Attempt {
+                seconds: started.elapsed().as_secs_f64(),
+                cpu_seconds,
+                ..Attempt::without_solution(Status::Error, message)
+            })
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! How much of a campaign is stored.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Entry, Status, Stored};
+use crate::campaign::{Campaign, Config};
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Census {
+    pub planned: usize,
+    pub ok: usize,
+    pub infeasible: usize,
+    pub timeout: usize,
+    pub error: usize,
+    /// The runs' wall times, summed.
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+}
+
+impl Census {
+    /// One census for each method. It walks only the configs that have stored runs.
+    pub(crate) fn by_method(campaign: &Campaign, stored: &Stored) -> Vec<Self> {
+        let runs_of_a_config = campaign.run_count() / campaign.config_count();
+        let census = |method: &crate::campaign::MethodEntry| {
+            let mut census =
+                Self { planned: method.grid.len() * runs_of_a_config, ..Self::default() };
+            let configs = (0..if stored.is_empty() { 0 } else { method.grid.len() })
+                .map(|index| stored.of_config(Config { method, index }.id()));
+            for runs in configs.filter(|runs| !runs.is_empty()) {
+                for instance in &campaign.instances {
+                    let jobs = campaign.seeds.iter().map(|&seed| {
+                        runs.job(
+                            instance.id,
+                            seed,
+                            campaign.repeats,
+                            instance.target(&method.budget),
+                        )
+                    });
+                    jobs.flatten().for_each(|entry| census.count(entry));
+                }
+            }
+            census
+        };
+        campaign.methods.iter().map(census).collect()
+    }
+
+    pub(crate) fn total(parts: &[Self]) -> Self {
+        parts.iter().fold(Self::default(), |sum, part| Self {
+            planned: sum.planned + part.planned,
+            ok: sum.ok + part.ok,
+            infeasible: sum.infeasible + part.infeasible,
+            timeout: sum.timeout + part.timeout,
+            error: sum.error + part.error,
+            seconds: sum.seconds + part.seconds,
+            cpu_seconds: sum.cpu_seconds + part.cpu_seconds,
+        })
+    }
+
+    pub(crate) fn count(&mut self, entry: &Entry) {
+        *match entry.status {
+            Status::Ok => &mut self.ok,
+            Status::Infeasible => &mut self.infeasible,
+            Status::Timeout => &mut self.timeout,
+            Status::Error => &mut self.error,
+        } += 1;
+        self.seconds += entry.seconds;
+        self.cpu_seconds += entry.cpu_seconds;
+    }
+
+    pub(crate) fn failed(&self) -> usize {
+        self.timeout + self.error
+    }
+
+    pub(crate) fn stored(&self) -> usize {
+        self.ok + self.infeasible + self.failed()
+    }
+
+    pub(crate) fn left(&self) -> usize {
+        self.planned - self.stored()
+    }
+
+    /// On one thread, going by the stored runs; `None` if runs are left and none is stored.
+    pub(crate) fn seconds_to_go(&self) -> Option<f64> {
+        (self.stored() > 0).then(|| self.seconds / self.stored() as f64 * self.left() as f64)
+    }
+}

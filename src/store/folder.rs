@@ -1,0 +1,187 @@
+//! Where things are in the output folder, and whether the folder is ours to write to.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::Manifest;
+use crate::atomic;
+use crate::campaign::Campaign;
+use crate::digest::sha256_hex;
+use crate::error::{Error, IoContext, Result};
+
+/// Locks, drafts and the instance files of external programs. It also marks the folder as ours.
+const WORKSPACE: &str = ".hubsweep";
+
+/// Every name that a report replaces.
+const OUTPUTS: [&str; 16] = [
+    "runs.csv",
+    "runs.parquet",
+    "summary.csv",
+    "summary.parquet",
+    "methods.csv",
+    "methods.parquet",
+    "instances.csv",
+    "instances.parquet",
+    "statistics.csv",
+    "statistics.parquet",
+    "traces.parquet",
+    "tables.md",
+    "tables.tex",
+    "report.html",
+    "manifest.json",
+    "plots",
+];
+
+pub(crate) struct Folder {
+    root: PathBuf,
+    /// The campaign's folder under an earlier name, whose journal serves until this one has its own.
+    pub predecessor: Option<PathBuf>,
+}
+
+impl Folder {
+    pub(crate) fn at(root: impl Into<PathBuf>) -> Self {
+        Self { root: root.into(), predecessor: None }
+    }
+
+    /// `results/<name>`.
+    pub(crate) fn default_for(campaign: &Campaign) -> Self {
+        let results = Path::new("results");
+        let mut folder = Self::at(results.join(file_name_for(&campaign.name)));
+        if !folder.root.exists() {
+            let siblings = fs::read_dir(results)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|entry| Self::at(entry.path()));
+            let earlier =
+                siblings.filter(|sibling| sibling.journal().is_dir()).filter_map(|sibling| {
+                    let manifest = Manifest::read(&sibling).ok()??;
+                    let was_its_default = sibling.root.ends_with(file_name_for(&manifest.name));
+                    (was_its_default && manifest.is_of(campaign))
+                        .then_some((manifest.written, sibling.root))
+                });
+            folder.predecessor = earlier.max().map(|(_, root)| root);
+        }
+        folder
+    }
+
+    pub(crate) fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub(crate) fn workspace(&self) -> PathBuf {
+        self.root.join(WORKSPACE)
+    }
+
+    pub(super) fn journal(&self) -> PathBuf {
+        self.root.join("journal")
+    }
+
+    /// From the oldest.
+    pub(super) fn journal_files(&self) -> Result<Vec<PathBuf>> {
+        match &self.predecessor {
+            Some(predecessor) if !self.journal().exists() => {
+                journal_files(&Self::at(predecessor).journal())
+            }
+            _ => journal_files(&self.journal()),
+        }
+    }
+
+    /// Makes the folder ready for writing, so that no work starts whose results could not be kept.
+    pub(crate) fn claim(&self) -> Result<()> {
+        // The order matters when shards start together: whoever wrote an output made the marker first.
+        let taken = OUTPUTS
+            .iter()
+            .map(|name| self.root.join(name))
+            .find(|path| path.symlink_metadata().is_ok());
+        if let Some(path) = taken.filter(|_| {
+            !self.workspace().is_dir()
+                && !Manifest::read(self).is_ok_and(|manifest| manifest.is_some())
+        }) {
+            Manifest::read(self)?;
+            return Err(Error::new(format!(
+                "{} is not hubsweep's, and a report would replace it",
+                path.display()
+            ))
+            .help("move it, or choose another folder with --out"));
+        }
+        Manifest::read(self)?;
+        let inherited = if self.journal().exists() { Vec::new() } else { self.journal_files()? };
+        for folder in [self.workspace(), self.journal()] {
+            fs::create_dir_all(&folder).map_err(|cause| {
+                Error::io("create", &folder, &cause).help("or choose another folder with --out")
+            })?;
+        }
+        atomic::draft(&self.root).or_cannot("write to", &self.root)?;
+        for path in inherited {
+            let copy = self.journal().join(path.file_name().unwrap_or_default());
+            atomic::replace(&copy, &self.workspace(), |file| {
+                io::copy(&mut fs::File::open(&path)?, file).map(drop)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Undoes a first [`claim`](Self::claim) that led to nothing.
+    pub(crate) fn release(&self) {
+        let _ = fs::remove_dir_all(self.workspace());
+        let _ = fs::remove_dir(self.journal());
+    }
+
+    /// Replaces one of the outputs whole.
+    pub(crate) fn write(&self, name: &str, content: &str) -> Result<()> {
+        atomic::replace(&self.root.join(name), &self.drafts()?, |file| {
+            file.write_all(content.as_bytes())
+        })
+    }
+
+    /// Where a report's files wait until they are whole.
+    pub(crate) fn drafts(&self) -> Result<PathBuf> {
+        let drafts = self.workspace().join("drafts");
+        fs::create_dir_all(&drafts).or_cannot("create", &drafts)?;
+        Ok(drafts)
+    }
+}
+
+/// Copying one journal folder into another nests it, so folders are searched too.
+fn journal_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = match fs::read_dir(folder) {
+        Err(cause)
+            if matches!(cause.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) =>
+        {
+            return Ok(Vec::new());
+        }
+        entries => entries.or_cannot("read", folder)?,
+    };
+    let mut files = Vec::new();
+    for entry in entries {
+        let entry = entry.or_cannot("read", folder)?;
+        let path = entry.path();
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            files.extend(journal_files(&path)?);
+        } else if path.extension().is_some_and(|end| end == "journal")
+            && !entry.file_name().as_encoded_bytes().starts_with(b".")
+        {
+            files.push(path);
+        }
+    }
+    files.sort_by(|a, b| (a.file_name(), a).cmp(&(b.file_name(), b)));
+    Ok(files)
+}
+
+/// A user's text as one harmless path component. Texts that had to change get a hash, to stay apart.
+pub(crate) fn file_name_for(text: &str) -> String {
+    let is_plain =
+        |at: usize, letter: char| letter.is_alphanumeric() || at > 0 && "-_. ".contains(letter);
+    let plain: String = text
+        .char_indices()
+        .take_while(|(at, _)| *at < 100)
+        .map(|(at, letter)| if is_plain(at, letter) { letter } else { '_' })
+        .collect();
+    if plain == text && !text.is_empty() && !text.ends_with(['.', ' ']) {
+        plain
+    } else {
+        format!("{}-{}", plain.replace("..", "__"), &sha256_hex(text.as_bytes())[..8])
+    }
+}

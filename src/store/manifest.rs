@@ -1,0 +1,101 @@
+//! `manifest.json`: what the set-up section of a paper needs, and which files the report wrote.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Census, Folder, Sitting, now};
+use crate::campaign::{Campaign, Resolved};
+use crate::digest::{Id, sha256_hex};
+use crate::error::{Error, Result};
+
+const FILE: &str = "manifest.json";
+const FORMAT: &str = "hubsweep-manifest";
+const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    format: String,
+    format_version: u64,
+    hubsweep_version: String,
+    pub(super) name: String,
+    pub(super) written: String,
+    partial: bool,
+    runs: Census,
+    sittings: Vec<Sitting>,
+    campaign_file: String,
+    campaign_sha256: String,
+    campaign: Resolved,
+    /// The hash of all that the outputs were made from.
+    inputs: Id,
+    /// The size of each.
+    pub outputs: BTreeMap<String, u64>,
+}
+
+impl Manifest {
+    pub(crate) fn new(
+        campaign: &Campaign,
+        runs: Census,
+        sittings: Vec<Sitting>,
+        inputs: Id,
+        outputs: BTreeMap<String, u64>,
+    ) -> Self {
+        Self {
+            format: FORMAT.to_owned(),
+            format_version: VERSION,
+            hubsweep_version: env!("CARGO_PKG_VERSION").to_owned(),
+            name: campaign.name.clone(),
+            written: now(),
+            partial: runs.left() > 0,
+            runs,
+            sittings,
+            campaign_file: campaign.path.to_string_lossy().into_owned(),
+            campaign_sha256: sha256_hex(campaign.text.as_bytes()),
+            campaign: campaign.resolved(),
+            inputs,
+            outputs,
+        }
+    }
+
+    /// `None` if it is missing, damaged or somebody else's: the journal can rebuild it.
+    pub(crate) fn read(folder: &Folder) -> Result<Option<Self>> {
+        #[derive(Deserialize)]
+        struct Head {
+            format: String,
+            format_version: u64,
+        }
+        let path = folder.root().join(FILE);
+        let bytes = fs::read(&path).unwrap_or_default();
+        match serde_json::from_slice::<Head>(&bytes).ok().filter(|head| head.format == FORMAT) {
+            Some(Head { format_version, .. }) if format_version > VERSION => {
+                Err(Error::new(format!("this manifest has format version {format_version}, and this hubsweep reads up to version {VERSION}"))
+                    .in_file(&path)
+                    .help("install a newer hubsweep; nothing was changed"))
+            }
+            head => Ok(head.and_then(|_| serde_json::from_slice(&bytes).ok())),
+        }
+    }
+
+    pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
+        let json = serde_json::to_string_pretty(self)
+            .map_err(|cause| Error::new(format!("cannot encode {FILE}: {cause}")))?;
+        folder.write(FILE, &(json + "\n"))
+    }
+
+    /// Whether the outputs are all there, and were made from these inputs.
+    pub(crate) fn is_current(&self, folder: &Folder, inputs: Id) -> bool {
+        let is_intact = |(name, size): (&String, &u64)| {
+            fs::metadata(folder.root().join(name)).is_ok_and(|metadata| metadata.len() == *size)
+        };
+        self.inputs == inputs && !self.outputs.is_empty() && self.outputs.iter().all(is_intact)
+    }
+
+    /// Whether it was made from this campaign file, or from one that was renamed to it.
+    pub(super) fn is_of(&self, campaign: &Campaign) -> bool {
+        let file = Path::new(&self.campaign_file);
+        file == campaign.path
+            || !file.exists() && self.campaign_sha256 == sha256_hex(campaign.text.as_bytes())
+    }
+}

@@ -1,0 +1,91 @@
+//! The lines of a journal file, format 1: a CRC-32 in hexadecimal, a space, and a JSON object.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::Sitting;
+use crate::digest::Id;
+use crate::search::Improvement;
+
+/// The first line is this, a space and the version. It has no checksum, so that it reads the
+/// same whatever a later format does.
+pub(super) const MAGIC: &str = "hubsweep-journal";
+pub(super) const VERSION: u64 = 1;
+
+pub(super) const CHECKSUM_DIGITS: usize = 8;
+
+/// `Run` is a type parameter so that the index can skip the bulky fields.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Record<Run> {
+    Sitting(Box<Sitting>),
+    Run(Run),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Status {
+    Ok,
+    Infeasible,
+    Timeout,
+    Error,
+}
+
+impl Status {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Infeasible => "infeasible",
+            Self::Timeout => "timeout",
+            Self::Error => "error",
+        }
+    }
+
+    /// An infeasible run is a result; these gave none.
+    pub(crate) fn is_failure(self) -> bool {
+        matches!(self, Self::Timeout | Self::Error)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct RunRecord {
+    pub instance: Id,
+    pub config: Id,
+    pub seed: u64,
+    pub repeat: u32,
+    /// The reference that the run would have stopped at.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target: Option<f64>,
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evaluations: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak_memory_bytes: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    /// Counted from 1; empty unless the status is `ok`.
+    pub allocation: Vec<u32>,
+    pub trace: Vec<Improvement>,
+}
+
+pub(super) fn encode(record: &Record<&RunRecord>) -> serde_json::Result<Vec<u8>> {
+    let mut line = Vec::with_capacity(1024);
+    line.resize(CHECKSUM_DIGITS + 1, b' ');
+    serde_json::to_writer(&mut line, record)?;
+    let checksum = format!("{:08x}", crc32fast::hash(&line[CHECKSUM_DIGITS + 1..]));
+    line[..CHECKSUM_DIGITS].copy_from_slice(checksum.as_bytes());
+    line.push(b'\n');
+    Ok(line)
+}
+
+/// `None` if the line is damaged.
+pub(super) fn decode<Run: DeserializeOwned>(line: &[u8]) -> Option<Record<Run>> {
+    let (checksum, rest) = line.split_at_checked(CHECKSUM_DIGITS)?;
+    let json = rest.strip_prefix(b" ")?.trim_ascii_end();
+    let checksum = u32::from_str_radix(str::from_utf8(checksum).ok()?, 16).ok()?;
+    (checksum == crc32fast::hash(json)).then(|| serde_json::from_slice(json).ok())?
+}

@@ -1,0 +1,72 @@
+//! Reads one journal file, keeping every record that is whole.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::ops::Range;
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+
+use super::record::{self, CHECKSUM_DIGITS, MAGIC, Record, VERSION};
+use crate::error::{Error, IoContext, Result};
+
+pub(super) enum Item<Run> {
+    /// With its bytes in the file.
+    Record(Record<Run>, Range<u64>),
+    Damage {
+        line: u64,
+        torn: bool,
+    },
+}
+
+/// Returns the number of bytes read.
+pub(super) fn scan<Run: DeserializeOwned>(
+    path: &Path,
+    mut visit: impl FnMut(Item<Run>),
+) -> Result<u64> {
+    let mut reader = BufReader::with_capacity(1 << 20, File::open(path).or_cannot("read", path)?);
+    let (mut line, mut number, mut offset) = (Vec::new(), 0, 0);
+    while reader.read_until(b'\n', &mut line).or_cannot("read", path)? > 0 {
+        number += 1;
+        let in_file = |part: Range<usize>| offset + part.start as u64..offset + part.end as u64;
+        if let Some(record) = record::decode(&line) {
+            visit(Item::Record(record, in_file(0..line.len())));
+        } else if let Some(version) = version(&line) {
+            if version > VERSION {
+                return Err(Error::new(format!("this journal has format version {version}, and this hubsweep reads up to version {VERSION}"))
+                    .at_line(path, number as usize)
+                    .help("install a newer hubsweep; nothing was changed"));
+            }
+        } else if !line.trim_ascii().is_empty() {
+            visit(Item::Damage { line: number, torn: !line.ends_with(b"\n") });
+            salvage(&line, |record, part| visit(Item::Record(record, in_file(part))));
+        }
+        offset += line.len() as u64;
+        line.clear();
+    }
+    Ok(offset)
+}
+
+fn version(line: &[u8]) -> Option<u64> {
+    str::from_utf8(line.strip_prefix(MAGIC.as_bytes())?)
+        .ok()?
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()
+}
+
+/// Damage to a line end joins whole records to broken ones. They are found by how they start.
+fn salvage<Run: DeserializeOwned>(line: &[u8], mut keep: impl FnMut(Record<Run>, Range<usize>)) {
+    for json in (CHECKSUM_DIGITS + 1..line.len()).filter(|&at| line[at - 1..].starts_with(b" {\""))
+    {
+        let mut values = serde_json::Deserializer::from_slice(&line[json..])
+            .into_iter::<serde::de::IgnoredAny>();
+        if let Some(Ok(_)) = values.next() {
+            let part = json - CHECKSUM_DIGITS - 1..json + values.byte_offset();
+            record::decode(&line[part.clone()])
+                .into_iter()
+                .for_each(|record| keep(record, part.clone()));
+        }
+    }
+}

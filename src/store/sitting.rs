@@ -1,0 +1,62 @@
+//! One invocation that made runs: when, on which machine, and of what campaign.
+
+use serde::{Deserialize, Serialize};
+use sysinfo::{CpuRefreshKind, RefreshKind, System};
+
+use super::Shard;
+use crate::campaign::Resolved;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Sitting {
+    pub started: String,
+    pub hubsweep_version: String,
+    pub host: String,
+    pub os: String,
+    pub cpu: String,
+    pub simd: String,
+    pub cores: usize,
+    pub threads: usize,
+    pub shard: String,
+    /// The file and line of damage whose runs this sitting knew to be missing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) known_damage: Vec<(String, u64)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub campaign: Option<Resolved>,
+}
+
+impl Sitting {
+    pub(crate) fn begin(campaign: Resolved, threads: usize, shard: Shard, simd: &str) -> Self {
+        let unknown = || "unknown".to_owned();
+        let system =
+            System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()))
+                .ok();
+        let cpu = system.and_then(|system| Some(system.cpus().first()?.brand().trim().to_owned()));
+        Self {
+            started: now(),
+            hubsweep_version: env!("CARGO_PKG_VERSION").to_owned(),
+            host: System::host_name().unwrap_or_else(|_| unknown()),
+            os: format!(
+                "{} {}",
+                System::long_os_version().unwrap_or_else(|_| std::env::consts::OS.to_owned()),
+                std::env::consts::ARCH
+            ),
+            cpu: cpu.filter(|brand| !brand.is_empty()).unwrap_or_else(unknown),
+            simd: simd.to_owned(),
+            cores: available_cores(),
+            threads,
+            shard: shard.to_string(),
+            known_damage: Vec::new(),
+            campaign: Some(campaign),
+        }
+    }
+}
+
+/// The cores that this process may use.
+pub(crate) fn available_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// RFC 3339 in UTC, at a fixed width, so that the texts sort as the times do.
+pub(crate) fn now() -> String {
+    format!("{:.3}", jiff::Timestamp::now())
+}

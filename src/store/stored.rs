@@ -1,0 +1,259 @@
+//! An index of everything in the journal, small enough for millions of runs.
+//!
+//! It holds what statistics need. Allocations and traces stay on disk until [`Records`] reads them.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+use super::record::{self, Record};
+use super::scan::{Item, scan};
+use super::{Folder, Lock, RunRecord, Sitting, Status};
+use crate::campaign::{Resolved, RunKey};
+use crate::digest::{Hasher, Id};
+use crate::error::Result;
+use crate::problem::reaches;
+
+pub(crate) struct Entry {
+    pub key: RunKey,
+    pub status: Status,
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+    /// NaN where there is none; an `Option` would take twice the room.
+    cost: f64,
+    target: f64,
+    /// Out of range if the sitting's record is damaged.
+    pub sitting: u32,
+    file: u32,
+    offset: u64,
+    length: u32,
+}
+
+impl Entry {
+    pub(crate) fn cost(&self) -> Option<f64> {
+        (self.status == Status::Ok && !self.cost.is_nan()).then_some(self.cost)
+    }
+
+    /// A run stands for one with another target as long as it reached neither.
+    fn serves(&self, target: Option<f64>) -> bool {
+        let target = target.unwrap_or(f64::NAN);
+        self.target == target || !(reaches(self.cost, self.target) || reaches(self.cost, target))
+    }
+}
+
+#[derive(Deserialize)]
+struct Outline {
+    instance: Id,
+    config: Id,
+    seed: u64,
+    repeat: u32,
+    target: Option<f64>,
+    status: Status,
+    cost: Option<f64>,
+    seconds: f64,
+    cpu_seconds: f64,
+}
+
+struct Damage {
+    file: String,
+    line: u64,
+    torn: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Stored {
+    /// Sorted by key, then by age.
+    entries: Vec<Entry>,
+    /// With the number of bytes that were read.
+    files: Vec<(PathBuf, u64)>,
+    damage: Vec<Damage>,
+    /// From the oldest, without their campaigns.
+    pub sittings: Vec<Sitting>,
+    pub last_campaign: Option<Resolved>,
+}
+
+impl Stored {
+    pub(crate) fn read(folder: &Folder) -> Result<Self> {
+        let mut stored = Self::default();
+        for path in folder.journal_files()? {
+            stored.add_file(path)?;
+        }
+        stored.entries.sort_unstable_by_key(|entry| (entry.key, entry.file, entry.offset));
+        // A line without its end is normal while somebody writes.
+        if stored.damage.iter().any(|damage| damage.torn) && !Lock::live_writers(folder).is_empty()
+        {
+            stored.damage.retain(|damage| !damage.torn);
+        }
+        Ok(stored)
+    }
+
+    /// Reads the journal again if it has changed.
+    pub(crate) fn refreshed(self, folder: &Folder) -> Result<Self> {
+        let with_length =
+            |path: PathBuf| (fs::metadata(&path).map_or(0, |metadata| metadata.len()), path);
+        if folder
+            .journal_files()?
+            .into_iter()
+            .map(with_length)
+            .eq(self.files.iter().map(|(path, length)| (*length, path.clone())))
+        {
+            return Ok(self);
+        }
+        drop(self);
+        Self::read(folder)
+    }
+
+    fn add_file(&mut self, path: PathBuf) -> Result<()> {
+        let (file, mut sitting) = (self.files.len() as u32, u32::MAX);
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let length = scan(&path, |item: Item<Outline>| match item {
+            Item::Damage { line, torn } => {
+                self.damage.push(Damage { file: name.to_string(), line, torn })
+            }
+            Item::Record(Record::Sitting(mut found), _) => {
+                self.last_campaign = found.campaign.take();
+                sitting = self.sittings.len() as u32;
+                self.sittings.push(*found);
+            }
+            Item::Record(Record::Run(run), bytes) => self.entries.push(Entry {
+                key: RunKey {
+                    config: run.config,
+                    instance: run.instance,
+                    seed: run.seed,
+                    repeat: run.repeat,
+                },
+                status: run.status,
+                seconds: run.seconds,
+                cpu_seconds: run.cpu_seconds,
+                cost: run.cost.unwrap_or(f64::NAN),
+                target: run.target.unwrap_or(f64::NAN),
+                sitting,
+                file,
+                offset: bytes.start,
+                length: (bytes.end - bytes.start) as u32,
+            }),
+        })?;
+        self.files.push((path, length));
+        Ok(())
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// All that is stored of one config.
+    pub(crate) fn of_config(&self, config: Id) -> ConfigRuns<'_> {
+        ConfigRuns(&self.entries).narrowed(|key| key.config.cmp(&config))
+    }
+
+    /// Changes whenever the journal's content does.
+    pub(crate) fn stamp(&self, hasher: Hasher) -> Hasher {
+        let hasher = self.files.iter().fold(hasher, |hasher, (path, length)| {
+            hasher.text(&path.file_name().unwrap_or_default().to_string_lossy()).integer(*length)
+        });
+        hasher.integer(self.entries.len() as u64)
+    }
+
+    pub(super) fn damaged_lines(&self) -> Vec<(String, u64)> {
+        self.unknown_damage().map(|damage| (damage.file.clone(), damage.line)).collect()
+    }
+
+    /// One warning for each file with damage that no sitting has made up for yet.
+    pub(crate) fn damage_warnings(&self) -> Vec<String> {
+        let damage: Vec<&Damage> = self.unknown_damage().collect();
+        let warning = |in_file: &[&Damage]| {
+            let Damage { file, line, torn } = in_file[0];
+            let what = if *torn {
+                "a torn last record".to_owned()
+            } else {
+                format!("{} damaged record(s)", in_file.len())
+            };
+            format!(
+                "journal/{file}, line {line}: skipped {what}; the other records are kept, and `run` repeats what was lost"
+            )
+        };
+        damage.chunk_by(|a, b| a.file == b.file).map(warning).collect()
+    }
+
+    fn unknown_damage(&self) -> impl Iterator<Item = &Damage> {
+        let known: std::collections::HashSet<(&str, u64)> = self
+            .sittings
+            .iter()
+            .flat_map(|sitting| &sitting.known_damage)
+            .map(|(file, line)| (file.as_str(), *line))
+            .collect();
+        self.damage
+            .iter()
+            .filter(move |damage| !known.contains(&(damage.file.as_str(), damage.line)))
+    }
+
+    pub(crate) fn records(&self) -> Records<'_> {
+        Records { stored: self, open: HashMap::new(), line: Vec::new() }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct ConfigRuns<'a>(&'a [Entry]);
+
+impl<'a> ConfigRuns<'a> {
+    pub(crate) fn is_empty(self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The run that counts for each stored repeat of a job, in order.
+    ///
+    /// Of several, it is the earliest that did not fail: never the best, which would bias the tables.
+    pub(crate) fn job(
+        self,
+        instance: Id,
+        seed: u64,
+        repeats: u32,
+        target: Option<f64>,
+    ) -> impl Iterator<Item = &'a Entry> {
+        let job = self.narrowed(|key| (key.instance, key.seed).cmp(&(instance, seed))).0;
+        let same_run = job
+            .chunk_by(|a, b| a.key.repeat == b.key.repeat)
+            .filter(move |copies| (1..=repeats).contains(&copies[0].key.repeat));
+        same_run.filter_map(move |copies| {
+            let mut valid = copies.iter().filter(|entry| entry.serves(target));
+            valid.clone().find(|entry| !entry.status.is_failure()).or_else(|| valid.next_back())
+        })
+    }
+
+    fn narrowed(self, order: impl Fn(&RunKey) -> std::cmp::Ordering) -> Self {
+        let rest = &self.0[self.0.partition_point(|entry| order(&entry.key).is_lt())..];
+        Self(&rest[..rest.partition_point(|entry| order(&entry.key).is_eq())])
+    }
+}
+
+/// Reads whole records back from the journal.
+pub(crate) struct Records<'a> {
+    stored: &'a Stored,
+    open: HashMap<u32, File>,
+    line: Vec<u8>,
+}
+
+impl Records<'_> {
+    pub(crate) fn read(&mut self, entry: &Entry) -> io::Result<RunRecord> {
+        // A cluster leaves thousands of files, more than a process may hold open.
+        const MOST_OPEN: usize = 128;
+        let path = &self.stored.files[entry.file as usize].0;
+        if self.open.len() >= MOST_OPEN {
+            self.open.clear();
+        }
+        let file = match self.open.entry(entry.file) {
+            std::collections::hash_map::Entry::Occupied(open) => open.into_mut(),
+            std::collections::hash_map::Entry::Vacant(slot) => slot.insert(File::open(path)?),
+        };
+        self.line.resize(entry.length as usize, 0);
+        file.seek(SeekFrom::Start(entry.offset))?;
+        file.read_exact(&mut self.line)?;
+        match record::decode(&self.line) {
+            Some(Record::Run(run)) => Ok(run),
+            _ => Err(io::Error::other(format!("{} changed while it was read", path.display()))),
+        }
+    }
+}
