@@ -1,0 +1,97 @@
+//! The library's entry point.
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::campaign::Campaign;
+use crate::report::{self, Rewrite};
+use crate::runner::{self, Observer, Selection};
+use crate::search::Registry;
+use crate::store::Folder;
+use crate::{Error, Method, cli};
+
+/// The campaign runner, with the built-in methods and any that are registered.
+#[derive(Clone, Default)]
+pub struct Hubsweep {
+    registry: Registry,
+    threads: Option<usize>,
+}
+
+/// The state of a campaign after [`Hubsweep::run`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The runs that are stored, from this call and from earlier ones.
+    pub runs: usize,
+    /// Those among them that found no feasible solution.
+    pub infeasible: usize,
+    /// Those among them with the status `error` or `timeout`.
+    pub failed: usize,
+    /// What the program would have printed as warnings.
+    pub warnings: Vec<String>,
+}
+
+impl Hubsweep {
+    /// A runner with the built-in methods.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a method, which campaigns select by its [`kind`](Method::kind).
+    ///
+    /// # Errors
+    /// If that kind is taken.
+    pub fn register(mut self, method: impl Method) -> Result<Self, Error> {
+        self.registry.add(Arc::new(method))?;
+        Ok(self)
+    }
+
+    /// Sets the threads of [`run`](Self::run). The default, and 0, is one for each core.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads).filter(|&threads| threads > 0), ..self }
+    }
+
+    /// Makes the runs of a campaign file that the folder `out` lacks, and writes the report there.
+    ///
+    /// It prints nothing and handles no signal. A process that is killed loses only the runs
+    /// that were under way.
+    ///
+    /// # Errors
+    /// On bad input, or if `out` cannot be written. A run that fails is counted in the [`Outcome`].
+    pub fn run(&self, campaign: impl AsRef<Path>, out: impl AsRef<Path>) -> Result<Outcome, Error> {
+        let (campaign, folder) =
+            (Campaign::open(campaign.as_ref(), &self.registry)?, Folder::at(out.as_ref()));
+        let threads = self.threads.unwrap_or_else(runner::default_threads);
+        let options = runner::Options {
+            threads,
+            selection: Selection::ALL,
+            interrupt: &AtomicBool::new(false),
+        };
+        let mut warnings = Warnings(campaign.warnings.clone());
+        let (stored, _lock) = runner::run(&campaign, &folder, &options, &mut warnings)?;
+        report::publish(&campaign, &folder, stored, Rewrite::IfStale, |analysis| Outcome {
+            runs: analysis.census.stored(),
+            infeasible: analysis.census.infeasible,
+            failed: analysis.census.failed(),
+            warnings: [warnings.0, analysis.warnings()].concat(),
+        })
+    }
+
+    /// Acts as the `hubsweep` program on this process's arguments, with the registered methods.
+    ///
+    /// Return this from `main` to have every command, `submit` included.
+    pub fn main(&self) -> ExitCode {
+        cli::main(&self.registry)
+    }
+}
+
+struct Warnings(Vec<String>);
+
+impl Observer for Warnings {
+    fn warn(&mut self, message: &str) {
+        self.0.push(message.to_owned());
+    }
+}

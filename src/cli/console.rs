@@ -1,0 +1,139 @@
+//! Results go to stdout; progress, warnings and errors to stderr.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use comfy_table::{CellAlignment, LineStyle, Table, TableStyle};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::atomic;
+use crate::error::{Error, IoContext, Result};
+use crate::report::duration;
+use crate::runner::{Observer, Progress};
+
+/// Writes to stdout. A reader that has gone, as `head` does, is no error.
+pub(super) fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut stdout = BufWriter::new(io::stdout().lock());
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.or_cannot("write to", Path::new("standard output")),
+    }
+}
+
+pub(super) fn print(text: &str) -> Result<()> {
+    stream(|out| writeln!(out, "{text}"))
+}
+
+/// Writes to a file if one is named, else to stdout.
+pub(super) fn deliver(
+    file: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    match file {
+        // A device or a pipe cannot be replaced.
+        Some(path) if path.exists() && !path.is_file() => std::fs::File::create(path)
+            .and_then(|mut file| write(&mut file))
+            .or_cannot("write", path),
+        Some(path) => atomic::replace(path, path.parent().unwrap_or(path), |file| write(file)),
+        None => stream(write),
+    }
+}
+
+/// A campaign must outlive its terminal, so a failure to write here is ignored.
+pub(super) fn note(message: &str) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub(super) fn warn(message: &str) {
+    let style = if has_colour() {
+        clap::builder::styling::AnsiColor::Yellow.on_default().bold()
+    } else {
+        Default::default()
+    };
+    note(&format!("{style}warning{style:#}: {message}"));
+}
+
+pub(super) fn error(error: &Error) {
+    note(&error.render(has_colour()));
+}
+
+fn has_colour() -> bool {
+    io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// The first `text_columns` are aligned left, the others right.
+pub(super) fn table(
+    headings: &[&str],
+    text_columns: usize,
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> String {
+    let mut table = Table::new();
+    table
+        .load_style(TableStyle::new().header_separator(LineStyle::none().fill('-')))
+        .set_header(headings)
+        .add_rows(rows);
+    table
+        .column_iter_mut()
+        .skip(text_columns)
+        .for_each(|column| column.set_cell_alignment(CellAlignment::Right));
+    table.trim_fmt()
+}
+
+/// Shows progress as a bar on a terminal, and otherwise as ever rarer lines.
+pub(super) struct Console {
+    bar: Option<ProgressBar>,
+    started: Option<Instant>,
+    next_line: Duration,
+}
+
+impl Console {
+    pub(super) fn new() -> Self {
+        Self { bar: None, started: None, next_line: Duration::from_secs(1) }
+    }
+}
+
+impl Observer for Console {
+    fn note(&mut self, message: &str) {
+        note(message);
+    }
+
+    fn warn(&mut self, message: &str) {
+        warn(message);
+    }
+
+    fn progress(&mut self, Progress { done, failed, total }: Progress, is_last: bool) {
+        const LONGEST_SILENCE: Duration = Duration::from_secs(300);
+        let elapsed = self.started.get_or_insert_with(Instant::now).elapsed();
+        let failures = if failed > 0 { format!(", {failed} failed") } else { String::new() };
+        let counts = format!("{done}/{total} runs{failures}");
+        if is_last {
+            self.bar.take().inspect(|bar| bar.finish_and_clear());
+            return note(&format!("{counts} in {}", duration(elapsed.as_secs_f64())));
+        }
+        let to_go = if done > 0 {
+            format!(
+                ", {} to go",
+                duration(elapsed.as_secs_f64() * (total - done) as f64 / done as f64)
+            )
+        } else {
+            String::new()
+        };
+        let style = || {
+            ProgressStyle::with_template("[{bar:30}] {wide_msg}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar())
+                .progress_chars("=> ")
+        };
+        let bar =
+            self.bar.get_or_insert_with(|| ProgressBar::new(total as u64).with_style(style()));
+        if !bar.is_hidden() {
+            bar.set_position(done as u64);
+            bar.set_message(counts + &to_go);
+        } else if elapsed >= self.next_line {
+            self.next_line = elapsed + (2 * elapsed).min(LONGEST_SILENCE);
+            note(&format!("{} {counts}{to_go}", jiff::Timestamp::now().strftime("%FT%TZ")));
+        }
+    }
+}

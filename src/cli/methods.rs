@@ -1,0 +1,53 @@
+//! `hubsweep methods`.
+
+use super::{Exit, console};
+use crate::error::{Error, Result};
+use crate::search::{Method, Registry};
+
+/// List the methods and their parameters
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  hubsweep methods sa")]
+pub(super) struct Arguments {
+    /// Show only this method
+    kind: Option<String>,
+}
+
+const COMMAND: &str = "\
+command: an external program, given as `command = [\"./solver\", \"{instance}\", ...]`
+ It takes any parameters. Placeholders: {instance}, {seed}, {time_limit}, {evaluations}, and each parameter.
+ It prints a line like {\"allocation\": [3, 4, 3, 4]}.";
+
+impl Arguments {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let blocks = match self.kind.as_deref() {
+            Some(Registry::COMMAND) => vec![COMMAND.to_owned()],
+            Some(kind) => vec![describe(find(registry, kind)?)],
+            None => registry
+                .iter()
+                .map(|method| describe(method.as_ref()))
+                .chain([COMMAND.to_owned()])
+                .collect(),
+        };
+        console::print(&blocks.join("\n\n"))?;
+        Ok(Exit::Done)
+    }
+}
+
+pub(super) fn find<'a>(registry: &'a Registry, kind: &str) -> Result<&'a dyn Method> {
+    registry.get(kind).map(AsRef::as_ref).ok_or_else(|| {
+        Error::new(format!("unknown method `{kind}`")).suggest(kind, &registry.kinds())
+    })
+}
+
+fn describe(method: &dyn Method) -> String {
+    let rows = method.parameters().into_iter().map(|parameter| {
+        vec![
+            parameter.name.to_string(),
+            parameter.default.to_string(),
+            parameter.allowed(),
+            parameter.about,
+        ]
+    });
+    let table = console::table(&["parameter", "default", "allowed", "meaning"], 4, rows);
+    format!("{} (revision {}): {}\n{table}", method.kind(), method.revision(), method.about())
+}

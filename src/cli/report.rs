@@ -1,0 +1,42 @@
+//! `hubsweep report`.
+
+use super::location::Location;
+use super::{Exit, console, summary};
+use crate::campaign::Campaign;
+use crate::error::{Error, Result};
+use crate::report::{self, Rewrite};
+use crate::runner;
+use crate::search::Registry;
+use crate::store::{Folder, Lock, Stored};
+
+/// Write the tables and the report from the stored runs, also while a campaign is unfinished
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  hubsweep report campaign.toml")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    location: Location,
+}
+
+impl Arguments {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let (campaign, folder) = self.location.open(registry)?;
+        write(&campaign, &folder)
+    }
+}
+
+pub(super) fn write(campaign: &Campaign, folder: &Folder) -> Result<Exit> {
+    let stored = Stored::read(folder)?;
+    if stored.is_empty() && stored.sittings.is_empty() && Lock::live_writers(folder).is_empty() {
+        return Err(Error::new(format!("{} has no stored runs", folder.root().display()))
+            .help("make them with `hubsweep run`, or name their folder with --out"));
+    }
+    stored.damage_warnings().iter().for_each(|warning| console::warn(warning));
+    let reasons = runner::reasons(campaign, &stored);
+    report::publish(campaign, folder, stored, Rewrite::Always, |analysis| {
+        reasons
+            .iter()
+            .filter(|_| analysis.is_partial())
+            .for_each(|reason| console::note(&format!("since the last run: {reason}")));
+        summary::show(analysis, folder)
+    })?
+}

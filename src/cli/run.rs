@@ -1,0 +1,113 @@
+//! `hubsweep run`.
+
+use std::sync::atomic::Ordering;
+
+use super::console::{self, Console};
+use super::location::Location;
+use super::{Exit, summary};
+use crate::campaign::Campaign;
+use crate::error::Result;
+use crate::report::{self, Rewrite};
+use crate::runner::{self, Selection, Work};
+use crate::search::Registry;
+use crate::store::{Census, Folder, Shard, Stored};
+
+/// Run what is missing of a campaign, then write its tables and report
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  hubsweep run campaign.toml                   start, resume or extend it
+  hubsweep run campaign.toml --dry-run         count the runs first
+  nohup hubsweep run campaign.toml > log &     leave it for the night
+  hubsweep run campaign.toml --shard 2/4       this machine's quarter")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    location: Location,
+
+    /// Runs at a time [default: the cores, or the CPUs that Slurm granted]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+
+    /// Count the jobs and runs, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+
+    /// Run only share I of N, counted from 1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+
+    /// Also repeat the runs that ended in an error or a timeout
+    #[arg(long)]
+    retry_failed: bool,
+}
+
+impl Arguments {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let (campaign, folder) = self.location.open(registry)?;
+        let selection = Selection {
+            shard: self.shard.unwrap_or(Shard::WHOLE),
+            among: None,
+            retry_failed: self.retry_failed,
+        };
+        if self.dry_run {
+            return dry_run(&campaign, &folder, &selection);
+        }
+        let interrupt = runner::interrupt_flag()?;
+        let threads = self.threads.map_or_else(runner::default_threads, usize::from);
+        let (stored, _lock) = runner::run(
+            &campaign,
+            &folder,
+            &runner::Options { threads, selection, interrupt: &interrupt },
+            &mut Console::new(),
+        )?;
+        if interrupt.load(Ordering::Relaxed) {
+            console::note(
+                "interrupted: the finished runs are stored, and the same command continues; writing partial tables",
+            );
+        }
+        // The journal is safe and tables are replaced whole, so a further Ctrl-C need not wait for them.
+        runner::exit_on_next_interrupt(Exit::Interrupted as i32)?;
+        let exit = report::publish(&campaign, &folder, stored, Rewrite::IfStale, |analysis| {
+            summary::show(analysis, &folder)
+        })??;
+        Ok(if interrupt.load(Ordering::Relaxed) { Exit::Interrupted } else { exit })
+    }
+}
+
+fn dry_run(campaign: &Campaign, folder: &Folder, selection: &Selection) -> Result<Exit> {
+    let stored = Stored::read(folder)?;
+    stored.damage_warnings().iter().for_each(|warning| console::warn(warning));
+    let census = Census::total(&Census::by_method(campaign, &stored));
+    let left = census.left() + if selection.retry_failed { census.failed() } else { 0 };
+    let mut lines = vec![
+        format!(
+            "{}: {} instances x {} configs x {} seeds x {} repeats",
+            campaign.name,
+            campaign.instances.len(),
+            campaign.config_count(),
+            campaign.seeds.len(),
+            campaign.repeats
+        ),
+        format!(
+            "{} jobs, {} runs, {} already stored, {left} to run",
+            campaign.job_count(),
+            census.planned,
+            census.stored()
+        ),
+    ];
+    if selection.shard != Shard::WHOLE {
+        lines.push(format!(
+            "shard {} has {} of them",
+            selection.shard,
+            Work::find(campaign, &stored, selection).count()
+        ));
+    }
+    lines.extend(
+        runner::reasons(campaign, &stored)
+            .iter()
+            .filter(|_| left > 0)
+            .map(|reason| format!("  {reason}")),
+    );
+    console::print(&lines.join("\n"))?;
+    Ok(Exit::Done)
+}

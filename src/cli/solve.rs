@@ -1,0 +1,192 @@
+//! `hubsweep solve`.
+
+use std::sync::atomic::AtomicBool;
+
+use serde_json::json;
+
+use super::instance::{InstanceArguments, Loaded};
+use super::{Exit, console};
+use crate::campaign::RunKey;
+use crate::error::{Error, Result};
+use crate::problem::{Network, Reference, Sites, solution};
+use crate::report::fixed;
+use crate::runner::{self, Attempt};
+use crate::search::{self, Budget, Method, Model, Parameter, Registry, Settings, Simd, Value};
+
+/// Solve one instance
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  hubsweep solve AP50TT
+  hubsweep solve AP100 --problem usaphmp --hubs 10 --seconds 2
+  hubsweep solve depots.csv --flows flows.csv --transfer 0.4 --json > solution.json
+  hubsweep solve synthetic50TT --method sa --param cooling=0.99")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    instance: InstanceArguments,
+
+    /// One of `hubsweep methods`
+    #[arg(long, value_name = "KIND", default_value = "hybrid")]
+    method: String,
+
+    /// Set a parameter of the method; may be repeated
+    #[arg(long = "param", value_name = "NAME=VALUE")]
+    parameters: Vec<String>,
+
+    /// With --repeat, gives the run that a campaign would make
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+
+    /// The repeat, counted from 1
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    repeat: u32,
+
+    /// Search for this long [default: until the method's own rule ends it]
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    seconds: Option<f64>,
+
+    /// Search for this many evaluations
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=10_u64.pow(18)))]
+    evaluations: Option<u64>,
+
+    /// Stop as soon as the reference is reached
+    #[arg(long)]
+    stop_at_reference: bool,
+
+    /// Print one line of JSON, which `verify` reads
+    #[arg(long)]
+    json: bool,
+}
+
+impl Arguments {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let method = super::methods::find(registry, &self.method)?;
+        let settings = settings(method, &self.parameters)?;
+        let Loaded { name, network: Network { instance, sites }, reference } =
+            self.instance.load(registry)?;
+        let attempt = runner::run_native(
+            method,
+            search::Task {
+                stream: RunKey::stream(instance.id(), self.seed, self.repeat),
+                model: &Model::new(instance, Simd::chosen()),
+                settings: &settings,
+                budget: &Budget {
+                    evaluations: self.evaluations,
+                    seconds: self.seconds,
+                    ..Budget::default()
+                },
+                target: reference
+                    .filter(|_| self.stop_at_reference)
+                    .map(|reference| reference.value),
+                interrupt: &AtomicBool::new(false),
+            },
+        );
+        let Some(attempt) = attempt else { return Ok(Exit::Interrupted) };
+        let solved = Solved { name, method: method.kind(), sites, reference, attempt };
+        console::print(&if self.json { solved.json() } else { solved.text() })?;
+        Ok(if solved.cost().is_some() { Exit::Done } else { Exit::Failures })
+    }
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|seconds| (1e-6..=Budget::MAX_SECONDS).contains(seconds))
+        .ok_or("write a number of seconds from 1e-6 to 1e9")
+}
+
+fn settings(method: &dyn Method, assignments: &[String]) -> Result<Settings> {
+    let parameters = method.parameters();
+    let mut settings = Parameter::defaults(&parameters);
+    for assignment in assignments {
+        let (name, text) = assignment.split_once('=').ok_or_else(|| {
+            Error::new(format!("--param {assignment} has no value"))
+                .help("write it like --param cooling=0.9")
+        })?;
+        let parameter = Parameter::find(&parameters, name, method.kind())?;
+        let number = text.parse().ok().filter(|_| !matches!(parameter.default, Value::Text(_)));
+        settings.insert(
+            parameter.name.clone(),
+            parameter.accept(number.map_or_else(|| Value::Text(text.to_owned()), Value::Number))?,
+        );
+    }
+    Ok(settings)
+}
+
+struct Solved<'a> {
+    name: String,
+    method: &'a str,
+    sites: Sites,
+    reference: Option<Reference>,
+    attempt: Attempt,
+}
+
+impl Solved<'_> {
+    fn cost(&self) -> Option<f64> {
+        self.attempt.trace.last().map(|end| end.cost)
+    }
+
+    fn json(&self) -> String {
+        let Attempt { status, allocation, evaluations, seconds, .. } = &self.attempt;
+        let hubs = || solution::hubs(allocation);
+        let json = json!({
+            "instance": self.name, "method": self.method, "status": status, "cost": self.cost(),
+            "reference": self.reference.map(|reference| reference.value),
+            "hubs": hubs().map(|hub| hub + 1).collect::<Vec<_>>(),
+            "hub_names": hubs().map(|hub| self.sites.name(hub)).collect::<Vec<_>>(),
+            "allocation": allocation.iter().map(|hub| hub + 1).collect::<Vec<_>>(),
+            "evaluations": evaluations, "seconds": seconds,
+        });
+        json.to_string()
+    }
+
+    fn text(&self) -> String {
+        let Attempt { allocation, evaluations, seconds, message, .. } = &self.attempt;
+        let effort =
+            format!("{}, {} evaluations in {seconds:.3} s", self.method, evaluations.unwrap_or(0));
+        let Some(cost) = self.cost() else {
+            return format!("{}: {} ({effort})", self.name, message.as_deref().unwrap_or_default());
+        };
+        let loads = solution::loads(allocation, |node| self.sites.outflows[node]);
+        let rows = solution::hubs(allocation).map(|hub| {
+            let members = allocation.iter().filter(|&&own| own == hub).count();
+            vec![
+                self.sites.name(hub),
+                members.to_string(),
+                fixed(loads[hub], 2),
+                fixed(self.sites.capacities[hub], 2),
+            ]
+        });
+        let mut blocks = vec![
+            format!("{}: {}\n{effort}", self.name, describe_cost(cost, self.reference)),
+            console::table(&["hub", "nodes", "load", "capacity"], 1, rows),
+        ];
+        if let Some(names) = &self.sites.names {
+            blocks.push(console::table(
+                &["node", "hub"],
+                2,
+                names
+                    .iter()
+                    .zip(allocation)
+                    .map(|(name, &hub)| vec![name.clone(), names[hub].clone()]),
+            ));
+        }
+        blocks.push(format!(
+            "allocation: {}",
+            allocation.iter().map(|hub| (hub + 1).to_string()).collect::<Vec<_>>().join(" ")
+        ));
+        blocks.join("\n\n")
+    }
+}
+
+pub(super) fn describe_cost(cost: f64, reference: Option<Reference>) -> String {
+    let gap = reference.map(|reference| {
+        format!(
+            ", Gap {}% from the {} {}",
+            fixed(reference.gap(cost), 3),
+            reference.kind.name(),
+            fixed(reference.value, 2)
+        )
+    });
+    format!("cost {}{}", fixed(cost, 2), gap.unwrap_or_default())
+}

@@ -1,0 +1,95 @@
+//! `hubsweep status`.
+
+use super::location::Location;
+use super::{Exit, console};
+use crate::campaign::Campaign;
+use crate::error::Result;
+use crate::report::duration;
+use crate::runner::{self, slurm};
+use crate::search::Registry;
+use crate::store::{Census, Folder, Lock, Shard, Stored};
+
+/// Show how far a campaign is, also while it runs
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  hubsweep status campaign.toml")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    location: Location,
+}
+
+impl Arguments {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let (campaign, folder) = self.location.open(registry)?;
+        let stored = Stored::read(&folder)?;
+        stored.damage_warnings().iter().for_each(|warning| console::warn(warning));
+        let by_method = Census::by_method(&campaign, &stored);
+        let (total, writers) = (Census::total(&by_method), Lock::live_writers(&folder));
+
+        let mut lines = vec![format!(
+            "{}: {} of {} runs done, {} failed, {} left",
+            campaign.name,
+            total.stored(),
+            total.planned,
+            total.failed(),
+            total.left()
+        )];
+        lines.push(match writers[..] {
+            [] if total.left() == 0 => "Finished.".to_owned(),
+            [] => "No process is running it now.".to_owned(),
+            [Shard::WHOLE] => "Running now.".to_owned(),
+            _ => format!("{} shard(s) running now.", writers.len()),
+        });
+        if total.left() > 0 {
+            let threads = stored
+                .sittings
+                .last()
+                .map_or_else(runner::default_threads, |sitting| sitting.threads.max(1))
+                * writers.len().max(1);
+            lines.push(match seconds_to_go(&campaign, &by_method) {
+                Some(seconds) => format!(
+                    "About {} to go on {threads} thread(s).",
+                    duration(seconds / threads as f64)
+                ),
+                None => "The time to go is unknown until each method has a run.".to_owned(),
+            });
+            lines.extend(
+                runner::reasons(&campaign, &stored)
+                    .iter()
+                    .map(|reason| format!("Since the last run: {reason}.")),
+            );
+        }
+        lines.extend(queue(&folder));
+        let rows = campaign.methods.iter().zip(&by_method).map(|(method, census)| {
+            [method.name.clone()]
+                .into_iter()
+                .chain(
+                    [census.ok, census.infeasible, census.timeout, census.error, census.left()]
+                        .map(|count| count.to_string()),
+                )
+                .collect()
+        });
+        lines.push(format!(
+            "\n{}",
+            console::table(&["method", "ok", "infeasible", "timeout", "error", "left"], 1, rows)
+        ));
+        console::print(&lines.join("\n"))?;
+        Ok(Exit::Done)
+    }
+}
+
+/// On one thread. A method without runs is expected to use its time limit.
+fn seconds_to_go(campaign: &Campaign, by_method: &[Census]) -> Option<f64> {
+    let methods = campaign.methods.iter().zip(by_method);
+    methods
+        .map(|(method, census)| {
+            census.seconds_to_go().or_else(|| Some(method.budget.seconds? * census.left() as f64))
+        })
+        .sum()
+}
+
+fn queue(folder: &Folder) -> Option<String> {
+    Some(match slurm::queue(folder)? {
+        Ok(queue) => format!("Slurm: {queue}."),
+        Err(error) => format!("Slurm: the queue is unknown; {}.", error.message()),
+    })
+}

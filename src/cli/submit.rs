@@ -1,0 +1,54 @@
+//! `hubsweep submit`.
+
+use super::Exit;
+use super::console::{self, Console};
+use super::location::Location;
+use crate::error::Result;
+use crate::runner::slurm::{Plan, Submitted};
+use crate::search::Registry;
+
+/// Send what is missing of a campaign to Slurm, with a job that then writes the report
+#[derive(clap::Args)]
+#[command(after_help = "\
+The campaign's [slurm] table sets the partition, account, time, cpus, memory and tasks.
+
+Examples:
+  hubsweep submit campaign.toml --dry-run     show the batch scripts
+  hubsweep submit campaign.toml               submit; again later for what is left")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    location: Location,
+
+    /// Show the batch scripts, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+
+    /// Also repeat the runs that ended in an error or a timeout
+    #[arg(long)]
+    retry_failed: bool,
+}
+
+impl Arguments {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let (campaign, folder) = self.location.open(registry)?;
+        let text = match Plan::new(&campaign, &folder, self.retry_failed, &mut Console::new())? {
+            None => "Nothing is left to submit; `hubsweep report` writes the tables.".to_owned(),
+            Some(plan) if self.dry_run => format!(
+                "{}\n# When all tasks have ended (--dependency=afterany):\n{}",
+                plan.scripts.tasks,
+                plan.scripts.report.trim_end()
+            ),
+            Some(plan) => {
+                let Submitted { array_job, report_job } = plan.submit(&folder)?;
+                format!(
+                    "Submitted {} runs as job {array_job}, an array of {} task(s); job {report_job} then writes the report.\nLogs are in {}; `hubsweep status` shows the progress.",
+                    plan.runs(),
+                    plan.tasks,
+                    plan.home.display()
+                )
+            }
+        };
+        console::print(&text)?;
+        Ok(Exit::Done)
+    }
+}

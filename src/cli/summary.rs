@@ -1,0 +1,74 @@
+//! What `run` and `report` print when the tables are written.
+
+use super::{Exit, console};
+use crate::error::Result;
+use crate::report::{Analysis, Verdict, fixed};
+use crate::store::Folder;
+
+const MOST_JOBS: usize = 30;
+const MOST_CONFIGS: usize = 10;
+
+pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
+    analysis.warnings().iter().for_each(|warning| console::warn(warning));
+    let mut blocks = Vec::new();
+    blocks.extend((1..=MOST_JOBS).contains(&analysis.jobs.len()).then(|| jobs(analysis)));
+    blocks.extend((!analysis.configs.is_empty()).then(|| ranking(analysis)));
+    if analysis.configs.len() > MOST_CONFIGS {
+        blocks.push(format!(
+            "These are the leading {MOST_CONFIGS} of {} configs; methods.csv has all.",
+            analysis.configs.len()
+        ));
+    }
+    let Verdict { headline, detail } = Verdict::of(analysis);
+    blocks.push(format!("{headline}.\n{detail}"));
+    blocks.extend(analysis.is_partial().then(|| {
+        format!(
+            "Partial results: {} of {} runs.",
+            analysis.census.stored(),
+            analysis.census.planned
+        )
+    }));
+    let path = |name: &str| folder.root().join(name).display().to_string();
+    blocks.push(format!("Report  {}\nTables  {}, tables.tex\nData    {}, runs.csv, methods.csv, and each as .parquet", path("report.html"), path("tables.md"), path("summary.csv")));
+    console::print(&format!("\n{}", blocks.join("\n\n")))?;
+    Ok(if analysis.census.failed() > 0 { Exit::Failures } else { Exit::Done })
+}
+
+fn jobs(analysis: &Analysis) -> String {
+    let (campaign, style) = (analysis.campaign, analysis.campaign.report);
+    let rows = analysis.jobs.iter().map(|job| {
+        let seed =
+            if campaign.seeds.len() > 1 { format!(", seed {}", job.seed) } else { String::new() };
+        vec![
+            format!("{}{seed}", campaign.instances[job.instance].name),
+            analysis.label(job.config),
+            fixed(job.measures.map(|measures| measures.sol), style.digits),
+            fixed(job.measures.map(|measures| measures.desv), style.digits),
+            fixed(job.measures.map(|measures| measures.gap), style.digits),
+            fixed(job.measures.map(|measures| measures.te), style.time_digits),
+            format!("{}/{}", job.measures.map_or(0, |measures| measures.hits), job.runs),
+        ]
+    });
+    console::table(&["instance", "config", "Sol", "Desv %", "Gap %", "TE s", "hits"], 2, rows)
+}
+
+fn ranking(analysis: &Analysis) -> String {
+    let style = analysis.campaign.report;
+    let rows = analysis.leaders.iter().take(MOST_CONFIGS).map(|&config| {
+        let standing = &analysis.configs[config];
+        vec![
+            analysis.label(config),
+            fixed(standing.mean_rank, 2),
+            fixed(standing.desv(), style.digits + 1),
+            fixed(standing.gap(), style.digits + 1),
+            fixed(standing.te(), style.time_digits),
+            format!("{}/{}", standing.optima, standing.jobs),
+            format!("{}/{}", standing.feasible, standing.runs),
+        ]
+    });
+    console::table(
+        &["config", "mean rank", "Desv %", "Gap %", "TE s", "optima", "feasible"],
+        1,
+        rows,
+    )
+}

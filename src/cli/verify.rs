@@ -1,0 +1,73 @@
+//! `hubsweep verify`.
+
+use std::path::{Path, PathBuf};
+
+use super::instance::{InstanceArguments, Loaded};
+use super::solve::describe_cost;
+use super::{Exit, console};
+use crate::error::{Error, Result};
+use crate::problem::exchange::Claim;
+use crate::problem::read::Text;
+use crate::problem::solution;
+use crate::search::Registry;
+
+/// Check a solution with the plain evaluator; exit status 1 if it is infeasible
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  hubsweep verify AP10LL --allocation \"3 4 3 4 7 4 7 7 7 7\"
+  hubsweep verify AP50TT solution.json")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    instance: InstanceArguments,
+
+    /// A file with the output of `solve`, {"allocation": [...]}, or just the numbers
+    #[arg(required_unless_present = "allocation", conflicts_with = "allocation")]
+    solution: Option<PathBuf>,
+
+    /// The hub of each node, counted from 1
+    #[arg(long, value_name = "NUMBERS")]
+    allocation: Option<String>,
+}
+
+impl Arguments {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let text = match &self.solution {
+            Some(path) => Text::read(path)?,
+            None => Text {
+                path: Path::new("--allocation").to_owned(),
+                content: self.allocation.unwrap_or_default(),
+            },
+        };
+        let allocation = allocation(&text.content).map_err(|error| error.in_file(&text.path))?;
+        let Loaded { name, network, reference } = self.instance.load(registry)?;
+        let (verdict, exit) = match solution::check(&network.instance, &allocation) {
+            Ok(cost) => (format!("feasible, {}", describe_cost(cost, reference)), Exit::Done),
+            Err(violation) if violation.is_malformed() => {
+                return Err(Error::new(violation.to_string()).in_file(&text.path).help(REMEDY));
+            }
+            Err(violation) => (format!("infeasible: {violation}"), Exit::Failures),
+        };
+        console::print(&format!("{name}: {verdict}"))?;
+        Ok(exit)
+    }
+}
+
+const REMEDY: &str = "give the hub of each node in order, counting nodes from 1";
+
+fn allocation(text: &str) -> Result<Vec<usize>> {
+    if let Some(claim) =
+        [text].into_iter().chain(text.lines().rev()).find_map(|json| Claim::parse(json.as_bytes()))
+    {
+        return Ok(claim.allocation);
+    }
+    let numbers = text.rsplit_once("allocation:").map_or(text, |(_, numbers)| numbers);
+    let words = numbers
+        .split(|letter: char| letter.is_whitespace() || ",;[]".contains(letter))
+        .filter(|word| !word.is_empty());
+    let number = |word: &str| {
+        word.parse()
+            .map_err(|_| Error::new(format!("`{word:.40}` is not a node number")).help(REMEDY))
+    };
+    words.map(number).collect::<Result<Vec<usize>>>().map(solution::from_numbers)
+}

@@ -1,0 +1,5 @@
+//! The `hubsweep` program.
+
+fn main() -> std::process::ExitCode {
+    hubsweep::Hubsweep::new().main()
+}

@@ -1,0 +1,260 @@
+//! The numbers of a report: each job's measures, each config's standing, and what to warn of.
+//!
+//! It covers the configs and jobs that have a stored run, so its size follows the journal.
+
+use std::collections::BTreeSet;
+
+use super::comparison::Comparison;
+use super::measures::Measures;
+use crate::campaign::{Campaign, Config, Subject};
+use crate::problem::{Reference, ReferenceKind};
+use crate::store::{Census, ConfigRuns, Entry, Stored};
+
+pub(crate) struct Analysis<'a> {
+    pub campaign: &'a Campaign,
+    pub stored: &'a Stored,
+    pub census: Census,
+    /// In the campaign's order.
+    pub configs: Vec<Standing<'a>>,
+    /// By instance, then config, then seed.
+    pub jobs: Vec<Job>,
+    /// For each instance; none if nothing was given and no run is feasible.
+    pub references: Vec<Option<Reference>>,
+    pub comparison: Comparison,
+    /// The places in `configs`, from the best.
+    pub leaders: Vec<usize>,
+    /// The processors that the runs were timed on.
+    cpus: BTreeSet<&'a str>,
+}
+
+pub(crate) struct Job {
+    pub instance: usize,
+    /// A place in the analysis's `configs`.
+    pub config: usize,
+    pub seed: u64,
+    pub runs: usize,
+    pub feasible: usize,
+    pub measures: Option<Measures>,
+}
+
+/// A config over all its jobs.
+pub(crate) struct Standing<'a> {
+    pub config: Config<'a>,
+    stored: ConfigRuns<'a>,
+    pub jobs: usize,
+    /// The jobs with a feasible run, which are those that the means cover.
+    pub solved: usize,
+    pub runs: usize,
+    pub feasible: usize,
+    pub optima: usize,
+    pub hits: usize,
+    /// Of Desv, Gap, mean Gap and TE.
+    sums: [f64; 4],
+    pub mean_rank: Option<f64>,
+}
+
+impl Standing<'_> {
+    pub(crate) fn desv(&self) -> Option<f64> {
+        self.mean(0)
+    }
+
+    pub(crate) fn gap(&self) -> Option<f64> {
+        self.mean(1)
+    }
+
+    pub(crate) fn mean_gap(&self) -> Option<f64> {
+        self.mean(2)
+    }
+
+    pub(crate) fn te(&self) -> Option<f64> {
+        self.mean(3)
+    }
+
+    fn mean(&self, measure: usize) -> Option<f64> {
+        Some(self.sums[measure] / self.solved as f64).filter(|mean| mean.is_finite())
+    }
+
+    fn add(&mut self, job: &Job) {
+        self.jobs += 1;
+        self.runs += job.runs;
+        self.feasible += job.feasible;
+        if let Some(measures) = &job.measures {
+            self.solved += 1;
+            self.optima += usize::from(measures.hits > 0);
+            self.hits += measures.hits;
+            self.sums
+                .iter_mut()
+                .zip([measures.desv, measures.gap, measures.mean_gap, measures.te])
+                .for_each(|(sum, value)| *sum += value);
+        }
+    }
+}
+
+impl<'a> Analysis<'a> {
+    pub(super) fn new(campaign: &'a Campaign, stored: &'a Stored) -> Self {
+        let standing = |config: Config<'a>| {
+            let stored = stored.of_config(config.id());
+            Standing {
+                config,
+                stored,
+                jobs: 0,
+                solved: 0,
+                runs: 0,
+                feasible: 0,
+                optima: 0,
+                hits: 0,
+                sums: [0.0; 4],
+                mean_rank: None,
+            }
+        };
+        let has_runs = |standing: &Standing<'a>| {
+            let has_job = |instance| {
+                campaign
+                    .seeds
+                    .iter()
+                    .any(|&seed| runs_of(campaign, standing, instance, seed).next().is_some())
+            };
+            !standing.stored.is_empty() && campaign.instances.iter().any(has_job)
+        };
+        let mut analysis = Self {
+            campaign,
+            stored,
+            census: Census { planned: campaign.run_count(), ..Census::default() },
+            configs: campaign.configs().map(standing).filter(has_runs).collect(),
+            jobs: Vec::new(),
+            references: Vec::new(),
+            comparison: Comparison::default(),
+            leaders: Vec::new(),
+            cpus: BTreeSet::new(),
+        };
+        (0..campaign.instances.len()).for_each(|instance| analysis.add_instance(instance));
+        (analysis.comparison, analysis.leaders) =
+            Comparison::new(&analysis.jobs, &mut analysis.configs);
+        analysis
+    }
+
+    fn add_instance(&mut self, instance: usize) {
+        let (campaign, subject) = (self.campaign, &self.campaign.instances[instance]);
+        let jobs = |configs: usize| {
+            (0..configs).flat_map(|config| campaign.seeds.iter().map(move |&seed| (config, seed)))
+        };
+        let reference = subject.reference.or_else(|| {
+            let runs = jobs(self.configs.len())
+                .flat_map(|(config, seed)| runs_of(campaign, &self.configs[config], subject, seed));
+            runs.filter_map(Entry::cost)
+                .reduce(f64::min)
+                .map(|value| Reference { value, kind: ReferenceKind::CampaignBest })
+        });
+        self.references.push(reference);
+        let mut feasible = Vec::new();
+        for (config, seed) in jobs(self.configs.len()) {
+            let mut runs = 0;
+            feasible.clear();
+            for entry in runs_of(campaign, &self.configs[config], subject, seed) {
+                runs += 1;
+                feasible.extend(entry.cost().map(|cost| (cost, entry.seconds)));
+                self.census.count(entry);
+                self.cpus.extend(
+                    self.stored
+                        .sittings
+                        .get(entry.sitting as usize)
+                        .map(|sitting| sitting.cpu.as_str()),
+                );
+            }
+            if runs > 0 {
+                let job = Job {
+                    instance,
+                    config,
+                    seed,
+                    runs,
+                    feasible: feasible.len(),
+                    measures: reference.and_then(|reference| Measures::of(&feasible, reference)),
+                };
+                self.configs[config].add(&job);
+                self.jobs.push(job);
+            }
+        }
+    }
+
+    /// In the order of their repeats.
+    pub(super) fn runs(&self, job: &Job) -> impl Iterator<Item = &'a Entry> + use<'a> {
+        runs_of(
+            self.campaign,
+            &self.configs[job.config],
+            &self.campaign.instances[job.instance],
+            job.seed,
+        )
+    }
+
+    pub(crate) fn label(&self, config: usize) -> String {
+        self.configs[config].config.label()
+    }
+
+    /// The best `most` configs, in the campaign's order.
+    pub(super) fn leading(&self, most: usize) -> Vec<usize> {
+        let mut leading: Vec<usize> = self.leaders.iter().copied().take(most).collect();
+        leading.sort_unstable();
+        leading
+    }
+
+    pub(super) fn jobs_by_instance(&self) -> impl Iterator<Item = &[Job]> {
+        self.jobs.chunk_by(|a, b| a.instance == b.instance)
+    }
+
+    pub(crate) fn is_partial(&self) -> bool {
+        self.census.left() > 0
+    }
+
+    /// What must be known before these numbers are published.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let (census, mut warnings) = (&self.census, Vec::new());
+        if census.failed() > 0 {
+            warnings.push(format!("{} run(s) failed ({} error, {} timeout); runs.csv says why, and `run --retry-failed` makes them again", census.failed(), census.error, census.timeout));
+        }
+        if census.infeasible > 0 {
+            warnings.push(format!("{} run(s) found no feasible solution; they are in no mean, and count against their config's rank", census.infeasible));
+        }
+        let contradictions = self.jobs_by_instance().filter_map(|jobs| {
+            let (subject, best) = (&self.campaign.instances[jobs[0].instance], jobs.iter().filter_map(|job| Some(job.measures?.sol)).reduce(f64::min)?);
+            let reference = subject.reference.filter(|reference| reference.is_contradicted_by(best))?;
+            Some(format!("a run on {} cost {best:.2}, which beats its proven optimum of {:.2}; check the reference and the data", subject.name, reference.value))
+        });
+        warnings.extend(contradictions.take(10));
+        if self.cpus.len() > 1 {
+            let cpus: Vec<&str> = self.cpus.iter().copied().collect();
+            warnings.push(format!(
+                "the timings come from different CPUs ({}), and are not comparable",
+                cpus.join("; ")
+            ));
+        }
+        // Below a second in all, the clocks' own noise would set this off.
+        if census.seconds.max(census.cpu_seconds) >= 1.0
+            && !(0.8..1.25).contains(&(census.cpu_seconds / census.seconds))
+        {
+            let cause = if census.cpu_seconds < census.seconds {
+                "the machine was busy, or the runs waited"
+            } else {
+                "a method used several threads"
+            };
+            warnings.push(format!(
+                "CPU time ({:.1} s) and wall time ({:.1} s) diverge: {cause}; TE is wall time",
+                census.cpu_seconds, census.seconds
+            ));
+        }
+        warnings
+    }
+}
+
+fn runs_of<'a>(
+    campaign: &Campaign,
+    standing: &Standing<'a>,
+    instance: &Subject,
+    seed: u64,
+) -> impl Iterator<Item = &'a Entry> + use<'a> {
+    standing.stored.job(
+        instance.id,
+        seed,
+        campaign.repeats,
+        instance.target(&standing.config.method.budget),
+    )
+}

@@ -1,0 +1,88 @@
+//! Ranks the configs and tests their differences, with the instances as blocks.
+
+use super::analysis::{Job, Standing};
+use super::stats::{self, Friedman, Wilcoxon};
+
+/// With fewer instances, no outcome of a two-sided signed-rank test reaches p < 0.05.
+pub(super) const LEAST_INSTANCES: usize = 6;
+
+/// Beyond this many configs, only the leader is compared with the others.
+pub(super) const MOST_FOR_ALL_PAIRS: usize = 40;
+
+#[derive(Default)]
+pub(crate) struct Comparison {
+    /// The instances on which every config has a run.
+    pub instances: usize,
+    pub friedman: Option<Friedman>,
+    /// In the order of the ranking.
+    pub pairs: Vec<Pair>,
+}
+
+pub(crate) struct Pair {
+    /// The better ranked of the two.
+    pub config: usize,
+    pub other: usize,
+    pub test: Wilcoxon,
+    /// The p-value, and the same after Holm's correction; none with too little data.
+    pub p_values: Option<(f64, f64)>,
+}
+
+impl Comparison {
+    /// Sets each config's mean rank, and also returns the configs' places from the best.
+    pub(super) fn new(jobs: &[Job], configs: &mut [Standing]) -> (Self, Vec<usize>) {
+        let blocks: Vec<Vec<i128>> = jobs
+            .chunk_by(|a, b| a.instance == b.instance)
+            .map(|jobs| jobs.chunk_by(|a, b| a.config == b.config).map(score).collect::<Vec<_>>())
+            .filter(|scores| scores.len() == configs.len())
+            .collect();
+        let (mean_ranks, friedman) = stats::friedman(&blocks);
+        configs.iter_mut().zip(mean_ranks).for_each(|(config, rank)| config.mean_rank = Some(rank));
+
+        let mut leaders: Vec<usize> = (0..configs.len()).collect();
+        // Equal ranks keep the campaign's order: a tie-break by time would make the tables unrepeatable.
+        leaders.sort_by(|&a, &b| {
+            configs[a].mean_rank.unwrap_or(0.0).total_cmp(&configs[b].mean_rank.unwrap_or(0.0))
+        });
+        let enough = blocks.len() >= LEAST_INSTANCES;
+        let firsts = leaders.iter().enumerate().take(if leaders.len() > MOST_FOR_ALL_PAIRS {
+            1
+        } else {
+            leaders.len()
+        });
+        let pair = |(config, other): (usize, usize)| {
+            let advantages: Vec<i128> =
+                blocks.iter().map(|scores| scores[other] - scores[config]).collect();
+            Pair { config, other, test: stats::wilcoxon(&advantages), p_values: None }
+        };
+        let mut pairs: Vec<Pair> = firsts
+            .flat_map(|(place, &config)| {
+                leaders[place + 1..].iter().map(move |&other| (config, other))
+            })
+            .map(pair)
+            .collect();
+        // A pair that ties everywhere has nothing to test, but still belongs to the family.
+        let adjusted = stats::holm(
+            &pairs.iter().map(|pair| pair.test.p_value.unwrap_or(1.0)).collect::<Vec<_>>(),
+        );
+        for (pair, adjusted) in pairs.iter_mut().zip(adjusted).filter(|_| enough) {
+            pair.p_values = pair.test.p_value.map(|raw| (raw, adjusted));
+        }
+        (Self { instances: blocks.len(), friedman: friedman.filter(|_| enough), pairs }, leaders)
+    }
+}
+
+/// A config's result on an instance, lower being better: first its share of runs without a
+/// feasible solution, then the mean Gap of the others. So a failure can never help it.
+///
+/// The two are packed into an integer. Differences then order the same way, and Gaps that differ
+/// only by rounding tie.
+fn score(jobs: &[Job]) -> i128 {
+    let (runs, feasible) = jobs
+        .iter()
+        .fold((0, 0), |(runs, feasible), job| (runs + job.runs, feasible + job.feasible));
+    let gaps: f64 =
+        jobs.iter().filter_map(|job| Some(job.measures?.mean_gap * job.feasible as f64)).sum();
+    let failed = ((runs - feasible) as i128) * 1_000_000_000_000 / runs as i128;
+    let gap = (gaps / feasible.max(1) as f64 * 1e9).round() as i64;
+    (failed << 72) + i128::from(gap)
+}

@@ -1,0 +1,148 @@
+//! The columns that name a config: its method, its label, and each swept parameter.
+
+use std::sync::Arc;
+
+use super::schema::Schema;
+use crate::campaign::{Campaign, Config};
+use crate::search::Value;
+
+/// The columns that share a table with the parameters. A parameter of such a name gets a prefix.
+const TAKEN: [&str; 36] = [
+    "instance",
+    "nodes",
+    "method",
+    "config",
+    "kind",
+    "seed",
+    "repeat",
+    "status",
+    "cost",
+    "gap",
+    "hubs",
+    "hub_count",
+    "allocation",
+    "evaluations",
+    "seconds",
+    "cpu_seconds",
+    "seconds_to_best",
+    "peak_memory_bytes",
+    "message",
+    "runs",
+    "feasible",
+    "reference",
+    "reference_kind",
+    "sol",
+    "mean",
+    "worst",
+    "std",
+    "desv",
+    "mean_gap",
+    "hits",
+    "te",
+    "jobs",
+    "solved",
+    "optima",
+    "mean_rank",
+    "partial",
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Flag,
+    Integer,
+    Number,
+    Text,
+}
+
+pub(super) struct Parameters(Vec<(Arc<str>, Kind)>);
+
+/// A config's values for those columns.
+pub(super) struct Described<'a> {
+    pub config: Config<'a>,
+    pub label: String,
+    values: Vec<Option<Value>>,
+}
+
+impl Parameters {
+    /// Each parameter that any method sweeps, with the narrowest type that holds all its values.
+    pub(super) fn of(campaign: &Campaign) -> Self {
+        let kind = |value| match value {
+            Value::Flag(_) => Kind::Flag,
+            Value::Integer(_) => Kind::Integer,
+            Value::Number(_) => Kind::Number,
+            Value::Text(_) => Kind::Text,
+        };
+        let wider = |a, b| match (a, b) {
+            _ if a == b => a,
+            (Kind::Integer | Kind::Number, Kind::Integer | Kind::Number) => Kind::Number,
+            _ => Kind::Text,
+        };
+        let mut columns: Vec<(Arc<str>, Kind)> = Vec::new();
+        for sweep in campaign.methods.iter().flat_map(|method| method.grid.swept()) {
+            if columns.iter().all(|(name, _)| *name != sweep.name) {
+                let values =
+                    campaign.methods.iter().flat_map(|method| method.grid.values_of(&sweep.name));
+                columns.push((
+                    sweep.name.clone(),
+                    values.map(kind).reduce(wider).unwrap_or(Kind::Text),
+                ));
+            }
+        }
+        Self(columns)
+    }
+
+    pub(super) fn describe<'a>(&self, config: Config<'a>) -> Described<'a> {
+        let mut settings = if self.0.is_empty() { Default::default() } else { config.settings() };
+        let value = |(name, kind): &(Arc<str>, Kind)| {
+            settings.remove(name).map(|value| {
+                if *kind == Kind::Text { Value::Text(value.to_string()) } else { value }
+            })
+        };
+        Described { config, label: config.label(), values: self.0.iter().map(value).collect() }
+    }
+
+    pub(super) fn add_columns<'a, Row: 'a>(
+        &self,
+        schema: Schema<'a, Row>,
+        of: for<'r> fn(&'r Row) -> &'r Described<'r>,
+    ) -> Schema<'a, Row> {
+        let schema = schema
+            .text("method", move |row| Some(&of(row).config.method.name))
+            .text("config", move |row| Some(&of(row).label));
+        self.0.iter().enumerate().fold(schema, |schema, (place, (name, kind))| {
+            let name = &self.column_name(name);
+            match kind {
+                Kind::Flag => schema.flag(name, move |row| {
+                    of(row).values[place].as_ref().map(|value| *value == Value::Flag(true))
+                }),
+                Kind::Integer => schema.integer(name, move |row| {
+                    if let Some(Value::Integer(value)) = of(row).values[place] {
+                        Some(value)
+                    } else {
+                        None
+                    }
+                }),
+                Kind::Number => {
+                    schema.number(name, move |row| of(row).values[place].as_ref()?.as_number())
+                }
+                Kind::Text => schema.text(name, move |row| {
+                    if let Some(Value::Text(text)) = &of(row).values[place] {
+                        Some(text)
+                    } else {
+                        None
+                    }
+                }),
+            }
+        })
+    }
+
+    fn column_name(&self, parameter: &str) -> String {
+        let mut name = parameter.to_owned();
+        while TAKEN.contains(&name.as_str())
+            || name != parameter && self.0.iter().any(|(other, _)| **other == name)
+        {
+            name.insert_str(0, "param_");
+        }
+        name
+    }
+}

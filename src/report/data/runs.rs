@@ -1,0 +1,93 @@
+//! `runs` and `traces`, streamed from the journal.
+
+use std::rc::Rc;
+
+use super::parameters::{Described, Parameters};
+use super::schema::Schema;
+use super::table::Table;
+use crate::error::{IoContext, Result};
+use crate::report::Analysis;
+use crate::search::Improvement;
+use crate::store::{Folder, RunRecord};
+
+struct RunRow<'a> {
+    instance: &'a str,
+    config: Rc<Described<'a>>,
+    record: RunRecord,
+    hubs: Vec<u32>,
+    gap: Option<f64>,
+}
+
+struct TraceRow<'a> {
+    run: Rc<RunRow<'a>>,
+    point: Improvement,
+}
+
+pub(super) fn write(
+    analysis: &Analysis,
+    parameters: &Parameters,
+    folder: &Folder,
+) -> Result<Vec<String>> {
+    let mut runs = Table::new(folder, "runs", run_schema(parameters))?;
+    let mut traces = Table::parquet_only(folder, "traces", trace_schema())?;
+    let mut records = analysis.stored.records();
+    for job in &analysis.jobs {
+        let config = Rc::new(parameters.describe(analysis.configs[job.config].config));
+        for entry in analysis.runs(job) {
+            let record = records.read(entry).or_cannot("read the journal in", folder.root())?;
+            let run = Rc::new(RunRow {
+                instance: &analysis.campaign.instances[job.instance].name,
+                config: Rc::clone(&config),
+                hubs: record
+                    .allocation
+                    .iter()
+                    .zip(1..)
+                    .filter(|(hub, node)| *hub == node)
+                    .map(|(_, node)| node)
+                    .collect(),
+                gap: analysis.references[job.instance]
+                    .zip(record.cost)
+                    .map(|(reference, cost)| reference.gap(cost)),
+                record,
+            });
+            runs.push(&run)?;
+            run.record
+                .trace
+                .iter()
+                .try_for_each(|&point| traces.push(&TraceRow { run: Rc::clone(&run), point }))?;
+        }
+    }
+    Ok([runs.finish_with([])?, traces.finish_with([])?].concat())
+}
+
+fn run_schema<'a>(parameters: &Parameters) -> Schema<'a, RunRow<'a>> {
+    let schema = Schema::new().text("instance", |row: &RunRow| Some(row.instance));
+    parameters
+        .add_columns(schema, |row| &row.config)
+        .integer("seed", |row| Some(row.record.seed))
+        .integer("repeat", |row| Some(row.record.repeat))
+        .text("status", |row| Some(row.record.status.name()))
+        .number("cost", |row| row.record.cost)
+        .number("gap", |row| row.gap)
+        .integer("hub_count", |row| Some(row.hubs.len()).filter(|&count| count > 0))
+        .nodes("hubs", |row| &row.hubs)
+        .nodes("allocation", |row| &row.record.allocation)
+        .integer("evaluations", |row| row.record.evaluations)
+        .number("seconds", |row| Some(row.record.seconds))
+        .number("cpu_seconds", |row| Some(row.record.cpu_seconds))
+        .number("seconds_to_best", |row| Some(row.record.trace.last()?.seconds))
+        .integer("peak_memory_bytes", |row| row.record.peak_memory_bytes)
+        .text("message", |row| row.record.message.as_deref())
+}
+
+fn trace_schema<'a>() -> Schema<'a, TraceRow<'a>> {
+    Schema::new()
+        .text("instance", |row: &TraceRow| Some(row.run.instance))
+        .text("method", |row| Some(&row.run.config.config.method.name))
+        .text("config", |row| Some(&row.run.config.label))
+        .integer("seed", |row| Some(row.run.record.seed))
+        .integer("repeat", |row| Some(row.run.record.repeat))
+        .integer("evaluations", |row| row.point.evaluations)
+        .number("seconds", |row| Some(row.point.seconds))
+        .number("cost", |row| Some(row.point.cost))
+}

@@ -1,0 +1,68 @@
+//! A table's columns, each with its type and the way to read it from a row.
+
+type Reader<'a, Row, T> = Box<dyn Fn(&Row) -> Option<T> + 'a>;
+type Borrower<'a, Row, T> = Box<dyn for<'r> Fn(&'r Row) -> Option<&'r T> + 'a>;
+
+pub(super) enum Field<'a, Row> {
+    Text(Borrower<'a, Row, str>),
+    Integer(Reader<'a, Row, i64>),
+    Number(Reader<'a, Row, f64>),
+    Flag(Reader<'a, Row, bool>),
+    /// Node numbers: a list in Parquet, separated by spaces in CSV.
+    Nodes(Borrower<'a, Row, [u32]>),
+}
+
+pub(super) struct Schema<'a, Row>(pub Vec<(String, Field<'a, Row>)>);
+
+impl<'a, Row> Schema<'a, Row> {
+    pub(super) fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    pub(super) fn text(
+        self,
+        name: &str,
+        read: impl for<'r> Fn(&'r Row) -> Option<&'r str> + 'a,
+    ) -> Self {
+        self.with(name, Field::Text(Box::new(read)))
+    }
+
+    pub(super) fn integer<T: TryInto<i64>>(
+        self,
+        name: &str,
+        read: impl Fn(&Row) -> Option<T> + 'a,
+    ) -> Self {
+        self.with(name, Field::Integer(Box::new(move |row| read(row)?.try_into().ok())))
+    }
+
+    /// What is not finite becomes null.
+    pub(super) fn number(self, name: &str, read: impl Fn(&Row) -> Option<f64> + 'a) -> Self {
+        self.with(
+            name,
+            Field::Number(Box::new(move |row| {
+                read(row).filter(|number| number.is_finite()).map(|number| number + 0.0)
+            })),
+        )
+    }
+
+    pub(super) fn flag(self, name: &str, read: impl Fn(&Row) -> Option<bool> + 'a) -> Self {
+        self.with(name, Field::Flag(Box::new(read)))
+    }
+
+    /// An empty list becomes null.
+    pub(super) fn nodes(
+        self,
+        name: &str,
+        read: impl for<'r> Fn(&'r Row) -> &'r [u32] + 'a,
+    ) -> Self {
+        self.with(
+            name,
+            Field::Nodes(Box::new(move |row| Some(read(row)).filter(|nodes| !nodes.is_empty()))),
+        )
+    }
+
+    fn with(mut self, name: &str, field: Field<'a, Row>) -> Self {
+        self.0.push((name.to_owned(), field));
+        self
+    }
+}

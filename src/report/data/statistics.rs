@@ -1,0 +1,74 @@
+//! `statistics`: the Friedman test, each config's mean rank, and the pairwise tests.
+
+use super::schema::Schema;
+use super::table::Table;
+use crate::error::Result;
+use crate::report::Analysis;
+use crate::report::comparison::{LEAST_INSTANCES, Pair};
+use crate::store::Folder;
+
+#[derive(Default)]
+struct Row<'a> {
+    test: &'static str,
+    config: Option<String>,
+    other: Option<String>,
+    statistic: Option<f64>,
+    p_value: Option<f64>,
+    effect_size: Option<f64>,
+    pair: Option<&'a Pair>,
+    note: Option<&'a str>,
+}
+
+pub(super) fn write(analysis: &Analysis, folder: &Folder) -> Result<Vec<String>> {
+    let comparison = &analysis.comparison;
+    let too_few = format!(
+        "too few instances for a test: {} of the {LEAST_INSTANCES} needed",
+        comparison.instances
+    );
+    let why_untested =
+        if comparison.instances < LEAST_INSTANCES { &too_few } else { "tied on every instance" };
+    let friedman = Row {
+        test: "friedman",
+        statistic: comparison.friedman.map(|test| test.statistic),
+        p_value: comparison.friedman.map(|test| test.p_value),
+        effect_size: comparison.friedman.map(|test| test.concordance),
+        note: comparison.friedman.is_none().then_some(if analysis.configs.len() < 3 {
+            "too few configs for this test, which needs 3"
+        } else {
+            why_untested
+        }),
+        ..Row::default()
+    };
+    let ranks = analysis.leaders.iter().map(|&config| Row {
+        test: "mean_rank",
+        config: Some(analysis.label(config)),
+        statistic: analysis.configs[config].mean_rank,
+        ..Row::default()
+    });
+    let pairs = comparison.pairs.iter().map(|pair| Row {
+        test: "wilcoxon",
+        config: Some(analysis.label(pair.config)),
+        other: Some(analysis.label(pair.other)),
+        statistic: pair.p_values.map(|_| pair.test.statistic),
+        p_value: pair.p_values.map(|(raw, _)| raw),
+        effect_size: (comparison.instances > 0).then_some(pair.test.effect),
+        pair: Some(pair),
+        note: pair.p_values.is_none().then_some(why_untested),
+    });
+    let schema = Schema::new()
+        .text("test", |row: &Row| Some(row.test))
+        .text("config", |row| row.config.as_deref())
+        .text("other", |row| row.other.as_deref())
+        .integer("instances", |_| Some(comparison.instances))
+        .number("statistic", |row| row.statistic)
+        .number("p_value", |row| row.p_value)
+        .number("p_holm", |row| Some(row.pair?.p_values?.1))
+        .number("effect_size", |row| row.effect_size)
+        .integer("wins", |row| Some(row.pair?.test.wins))
+        .integer("ties", |row| Some(row.pair?.test.ties))
+        .integer("losses", |row| Some(row.pair?.test.losses))
+        .text("note", |row| row.note);
+    // The pairs fill every column but the note, so readers that guess types from the top guess right.
+    Table::new(folder, "statistics", schema)?
+        .finish_with([friedman].into_iter().chain(pairs).chain(ranks))
+}

@@ -1,0 +1,108 @@
+//! `summary`, `methods` and `instances`.
+
+use super::parameters::{Described, Parameters};
+use super::schema::Schema;
+use super::table::Table;
+use crate::campaign::Subject;
+use crate::error::Result;
+use crate::problem::Reference;
+use crate::report::Analysis;
+use crate::report::analysis::{Job, Standing};
+use crate::store::Folder;
+
+pub(super) fn write_jobs(
+    analysis: &Analysis,
+    parameters: &Parameters,
+    folder: &Folder,
+) -> Result<Vec<String>> {
+    struct Row<'a> {
+        job: &'a Job,
+        instance: &'a Subject,
+        config: Described<'a>,
+    }
+    let reference = |row: &Row| analysis.references[row.job.instance];
+    let schema = Schema::new()
+        .text("instance", |row: &Row| Some(&row.instance.name))
+        .integer("nodes", |row| Some(row.instance.nodes()));
+    let schema = parameters
+        .add_columns(schema, |row| &row.config)
+        .integer("seed", |row| Some(row.job.seed))
+        .integer("runs", |row| Some(row.job.runs))
+        .integer("feasible", |row| Some(row.job.feasible))
+        .number("reference", move |row| Some(reference(row)?.value))
+        .text("reference_kind", move |row| Some(reference(row)?.kind.name()))
+        .number("sol", |row| Some(row.job.measures?.sol))
+        .number("mean", |row| Some(row.job.measures?.mean))
+        .number("worst", |row| Some(row.job.measures?.worst))
+        .number("std", |row| row.job.measures?.std)
+        .number("desv", |row| Some(row.job.measures?.desv))
+        .number("gap", |row| Some(row.job.measures?.gap))
+        .number("mean_gap", |row| Some(row.job.measures?.mean_gap))
+        .integer("hits", |row| Some(row.job.measures.map_or(0, |measures| measures.hits)))
+        .number("te", |row| Some(row.job.measures?.te))
+        .flag("partial", |_| Some(analysis.is_partial()));
+    let row = |job| Row {
+        job,
+        instance: &analysis.campaign.instances[job.instance],
+        config: parameters.describe(analysis.configs[job.config].config),
+    };
+    Table::new(folder, "summary", schema)?.finish_with(analysis.jobs.iter().map(row))
+}
+
+pub(super) fn write_configs(
+    analysis: &Analysis,
+    parameters: &Parameters,
+    folder: &Folder,
+) -> Result<Vec<String>> {
+    struct Row<'a> {
+        standing: &'a Standing<'a>,
+        config: Described<'a>,
+    }
+    let schema = parameters
+        .add_columns(Schema::<Row>::new(), |row| &row.config)
+        .text("kind", |row| Some(&row.config.config.method.kind))
+        .integer("jobs", |row| Some(row.standing.jobs))
+        .integer("solved", |row| Some(row.standing.solved))
+        .integer("runs", |row| Some(row.standing.runs))
+        .integer("feasible", |row| Some(row.standing.feasible))
+        .number("desv", |row| row.standing.desv())
+        .number("gap", |row| row.standing.gap())
+        .number("mean_gap", |row| row.standing.mean_gap())
+        .number("te", |row| row.standing.te())
+        .integer("optima", |row| Some(row.standing.optima))
+        .integer("hits", |row| Some(row.standing.hits))
+        .number("mean_rank", |row| row.standing.mean_rank)
+        .flag("partial", |_| Some(analysis.is_partial()));
+    let rows = analysis
+        .configs
+        .iter()
+        .map(|standing| Row { standing, config: parameters.describe(standing.config) });
+    Table::new(folder, "methods", schema)?.finish_with(rows)
+}
+
+pub(super) fn write_instances(analysis: &Analysis, folder: &Folder) -> Result<Vec<String>> {
+    struct Row<'a> {
+        instance: &'a Subject,
+        reference: Option<Reference>,
+        hash: String,
+    }
+    let schema = Schema::new()
+        .text("instance", |row: &Row| Some(&row.instance.name))
+        .integer("nodes", |row| Some(row.instance.nodes()))
+        .text("problem", |row| Some(row.instance.recipe.problem.name()))
+        .integer("p", |row| row.instance.recipe.hubs)
+        .number("collection", |row| Some(row.instance.factors.collection))
+        .number("transfer", |row| Some(row.instance.factors.transfer))
+        .number("distribution", |row| Some(row.instance.factors.distribution))
+        .number("distance_scale", |row| row.instance.recipe.distance_scale)
+        .number("fixed_cost", |row| row.instance.recipe.fixed_cost)
+        .number("capacity", |row| row.instance.recipe.capacity)
+        .number("reference", |row| Some(row.reference?.value))
+        .text("reference_kind", |row| Some(row.reference?.kind.name()))
+        .text("hash", |row| Some(&row.hash));
+    let rows =
+        analysis.campaign.instances.iter().zip(&analysis.references).map(
+            |(instance, &reference)| Row { instance, reference, hash: instance.id.to_string() },
+        );
+    Table::new(folder, "instances", schema)?.finish_with(rows)
+}

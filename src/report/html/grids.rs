@@ -1,0 +1,207 @@
+//! The page's tables, each cut to a length that a browser handles.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::report::comparison::{LEAST_INSTANCES, MOST_FOR_ALL_PAIRS};
+use crate::report::format::{NONE, p_value};
+use crate::report::verdict::SIGNIFICANCE;
+use crate::report::{Analysis, fixed};
+use crate::store::Status;
+
+const MOST_ROWS: usize = 1_000;
+const MOST_FAILURES: usize = 200;
+
+#[derive(Serialize)]
+pub(super) struct Grid {
+    /// Those of text first, then those of numbers.
+    headings: Vec<&'static str>,
+    text_columns: usize,
+    rows: Vec<Vec<String>>,
+    note: String,
+}
+
+impl Grid {
+    fn new(
+        text: &[&'static str],
+        numbers: &[&'static str],
+        rows: impl Iterator<Item = Vec<String>>,
+    ) -> Self {
+        Self {
+            headings: [text, numbers].concat(),
+            text_columns: text.len(),
+            rows: rows.take(MOST_ROWS).collect(),
+            note: String::new(),
+        }
+    }
+
+    fn noting(self, note: &str) -> Self {
+        Self { note: self.note + note, ..self }
+    }
+
+    /// Says so if the table has fewer than `all` rows.
+    fn out_of(self, all: usize, file: &str) -> Self {
+        let note = if self.rows.len() < all {
+            format!(" {} of {all} rows are shown; {file} has all.", self.rows.len())
+        } else {
+            String::new()
+        };
+        self.noting(&note)
+    }
+}
+
+pub(super) fn ranking(analysis: &Analysis) -> Grid {
+    let style = analysis.campaign.report;
+    let row = |&config: &usize| {
+        let standing = &analysis.configs[config];
+        vec![
+            analysis.label(config),
+            fixed(standing.mean_rank, 2),
+            fixed(standing.gap(), style.digits + 1),
+            fixed(standing.mean_gap(), style.digits + 1),
+            fixed(standing.desv(), style.digits + 1),
+            fixed(standing.te(), style.time_digits),
+            format!("{} / {}", standing.optima, standing.jobs),
+            format!("{} / {}", standing.hits, standing.runs),
+            (standing.runs - standing.feasible).to_string(),
+        ]
+    };
+    Grid::new(&["Config"], &["Mean rank", "Gap %", "Mean Gap %", "Desv %", "TE s", "Optima", "Hits", "No solution"], analysis.leaders.iter().map(row))
+        .noting("Gap is of a job's best run, mean Gap of its average run. Optima counts jobs, and hits runs, that reach the reference. ")
+        .noting("On each instance, configs are ranked by their share of runs without a solution, then by mean Gap.")
+        .out_of(analysis.configs.len(), "methods.csv")
+}
+
+pub(super) fn pairs(analysis: &Analysis) -> Grid {
+    let comparison = &analysis.comparison;
+    let rows = comparison.pairs.iter().map(|pair| {
+        let (raw, adjusted) =
+            pair.p_values.map_or((NONE.into(), NONE.into()), |(raw, adjusted)| {
+                (p_value(raw), p_value(adjusted))
+            });
+        let finding = match pair.p_values {
+            None if comparison.instances < LEAST_INSTANCES => "too little data",
+            None => "always tied",
+            Some((_, adjusted)) if adjusted >= SIGNIFICANCE => "not significant",
+            Some(_) if pair.test.effect > 0.0 => "better",
+            Some(_) => "worse",
+        };
+        let record = format!("{}–{}–{}", pair.test.wins, pair.test.ties, pair.test.losses);
+        vec![
+            analysis.label(pair.config),
+            analysis.label(pair.other),
+            finding.to_owned(),
+            adjusted,
+            raw,
+            fixed(pair.test.effect, 2),
+            record,
+        ]
+    });
+    let friedman = comparison.friedman.map(|test| {
+        format!(
+            "Friedman test across all configs: χ² = {:.1}, p is {}, Kendall's W = {:.2}. ",
+            test.statistic,
+            p_value(test.p_value),
+            test.concordance
+        )
+    });
+    let scope = if analysis.configs.len() > MOST_FOR_ALL_PAIRS {
+        "the leader against each other config"
+    } else {
+        "each pair"
+    };
+    Grid::new(&["Config", "Against", "Finding"], &["p, Holm", "p", "Effect", "Won–tied–lost"], rows)
+        .noting(&friedman.unwrap_or_default())
+        .noting(&format!("Wilcoxon signed-rank tests of {scope}, over {} instance(s). The effect is the rank-biserial correlation, from -1 to 1.", comparison.instances))
+        .out_of(comparison.pairs.len(), "statistics.csv")
+}
+
+pub(super) fn jobs(analysis: &Analysis) -> Grid {
+    let (campaign, style) = (analysis.campaign, analysis.campaign.report);
+    let leading =
+        analysis.leading((MOST_ROWS / (campaign.instances.len() * campaign.seeds.len())).max(1));
+    let rows =
+        analysis.jobs.iter().filter(|job| leading.binary_search(&job.config).is_ok()).map(|job| {
+            let (reference, measures) = (analysis.references[job.instance], job.measures);
+            vec![
+                campaign.instances[job.instance].name.clone(),
+                analysis.label(job.config),
+                reference.map_or(NONE, |reference| reference.kind.name()).to_owned(),
+                fixed(reference.map(|reference| reference.value), style.digits),
+                fixed(measures.map(|measures| measures.sol), style.digits),
+                fixed(measures.map(|measures| measures.gap), style.digits),
+                fixed(measures.map(|measures| measures.desv), style.digits),
+                fixed(measures.map(|measures| measures.te), style.time_digits),
+                format!("{} / {}", measures.map_or(0, |measures| measures.hits), job.runs),
+                (job.runs - job.feasible).to_string(),
+                job.seed.to_string(),
+            ]
+        });
+    Grid::new(
+        &["Instance", "Config", "Reference is"],
+        &["Reference", "Sol", "Gap %", "Desv %", "TE s", "Hits", "No solution", "Seed"],
+        rows,
+    )
+    .out_of(analysis.jobs.len(), "summary.csv")
+}
+
+pub(super) fn failures(analysis: &Analysis) -> Grid {
+    let (troubled, mut records) =
+        (|| analysis.jobs.iter().filter(|job| job.feasible < job.runs), analysis.stored.records());
+    let rows = troubled().take(MOST_FAILURES).filter_map(|job| {
+        let first = analysis.runs(job).find(|run| run.status != Status::Ok)?;
+        let message = records
+            .read(first)
+            .map_or_else(|cause| cause.to_string(), |record| record.message.unwrap_or_default());
+        let instance = analysis.campaign.instances[job.instance].name.clone();
+        Some(vec![
+            instance,
+            analysis.label(job.config),
+            first.status.name().to_owned(),
+            format!("{message:.600}"),
+            format!("{} / {}", job.runs - job.feasible, job.runs),
+            job.seed.to_string(),
+        ])
+    });
+    Grid::new(&["Instance", "Config", "Status", "First message"], &["Runs", "Seed"], rows)
+        .out_of(troubled().count(), "runs.csv")
+}
+
+pub(super) fn sittings(analysis: &Analysis) -> Grid {
+    let mut groups = BTreeMap::new();
+    for sitting in &analysis.stored.sittings {
+        let set_up = [
+            &sitting.cpu,
+            &sitting.os,
+            &sitting.simd,
+            &sitting.hubsweep_version,
+            &sitting.cores.to_string(),
+            &sitting.threads.to_string(),
+        ]
+        .map(String::clone);
+        groups.entry(set_up).or_insert((&sitting.started, 0)).1 += 1;
+    }
+    let rows = groups.into_iter().map(|(set_up, (started, count))| {
+        [&[started.clone()], &set_up[..], &[count.to_string()]].concat()
+    });
+    Grid::new(
+        &["First started", "CPU", "System", "Vectors", "hubsweep"],
+        &["Cores", "Threads", "Starts"],
+        rows,
+    )
+}
+
+pub(super) fn instances(analysis: &Analysis) -> Grid {
+    let instances = &analysis.campaign.instances;
+    let rows = instances.iter().map(|instance| {
+        vec![
+            instance.name.clone(),
+            instance.recipe.problem.name().to_owned(),
+            instance.id.to_string(),
+            instance.nodes().to_string(),
+        ]
+    });
+    Grid::new(&["Instance", "Problem", "Hash of its numbers"], &["Nodes"], rows)
+        .out_of(instances.len(), "instances.csv")
+}

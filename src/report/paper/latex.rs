@@ -1,0 +1,198 @@
+//! `tables.tex`: a document that pdflatex compiles, whose tables can each be pasted into another.
+
+use super::{Cell, Document, Mark, Table};
+use crate::report::format::NONE;
+
+/// Lines of a table that fit on a page.
+const LINES_ON_A_PAGE: usize = 42;
+
+/// A longer name is wrapped.
+const LONGEST_PLAIN_NAME: usize = 28;
+
+const PREAMBLE: &str = r"% To paste a table elsewhere, load booktabs, graphicx, and fontenc with T1.
+\documentclass[a4paper]{article}
+\usepackage[T1]{fontenc}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
+\usepackage[margin=2cm]{geometry}
+\usepackage{booktabs,graphicx}
+\setlength{\belowcaptionskip}{6pt}
+";
+
+pub(in crate::report) fn latex(document: &Document) -> String {
+    let mut lines = vec![
+        format!(r"{PREAMBLE}\renewcommand{{\tablename}}{{{}}}", document.words.table),
+        r"\begin{document}".to_owned(),
+    ];
+    lines.push(format!(r"\section*{{{}}}", escape(&document.title)));
+    lines.extend(document.partial.iter().map(|warning| format!(r"\textbf{{{}}}", escape(warning))));
+    let mut used = 0;
+    for table in &document.tables {
+        let longest = table.rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+        let wrap_at =
+            if table.groups.is_empty() { 2 * LONGEST_PLAIN_NAME } else { LONGEST_PLAIN_NAME };
+        let height = longest.div_ceil(wrap_at).clamp(1, LINES_ON_A_PAGE);
+        let pages = table.rows.len().div_ceil(LINES_ON_A_PAGE / height).max(1);
+        let parts = table
+            .rows
+            .chunks(table.rows.len().div_ceil(pages).max(1))
+            .chain(table.rows.is_empty().then_some(&[][..]));
+        for (part, rows) in parts.enumerate() {
+            // LaTeX holds only so many floats at a time, so they are let out page by page.
+            let needed = rows.len() * height + 10;
+            if used > 0 && used + needed > LINES_ON_A_PAGE + 14 {
+                lines.push(r"\clearpage".to_owned());
+                used = 0;
+            }
+            used += needed;
+            let name_column = if height > 1 {
+                format!("p{{{:.1}em}}", wrap_at as f64 * 0.55)
+            } else {
+                "l".to_owned()
+            };
+            lines.extend(float(
+                table,
+                rows,
+                &name_column,
+                (part > 0).then_some(document.words.continued),
+            ));
+        }
+    }
+    lines.push("\\end{document}\n".to_owned());
+    lines.join("\n")
+}
+
+fn float(
+    table: &Table,
+    rows: &[(String, Vec<Cell>)],
+    name_column: &str,
+    continued: Option<&str>,
+) -> Vec<String> {
+    let mut lines =
+        vec![String::new(), r"\begin{table}[!htbp]".to_owned(), r"\centering\small".to_owned()];
+    lines.push(match continued {
+        Some(word) => format!(
+            r"\addtocounter{{table}}{{-1}}\caption[]{{{} ({word})}}",
+            escape(&table.caption)
+        ),
+        None => format!(r"\caption{{{}}}", escape(&table.caption)),
+    });
+    lines.push(r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%".to_owned());
+    lines.push(format!(
+        r"\begin{{tabular}}{{{name_column}{}}}",
+        "r".repeat(table.headings.len() - 1)
+    ));
+    lines.push(r"\toprule".to_owned());
+    if !table.groups.is_empty() {
+        let titles: Vec<String> = table
+            .groups
+            .iter()
+            .map(|title| format!(r"\multicolumn{{4}}{{c}}{{{}}}", group_title(title)))
+            .collect();
+        lines.push(format!(r" & & {} \\", titles.join(" & ")));
+        lines.push(
+            (0..titles.len())
+                .map(|group| format!(r"\cmidrule(lr){{{}-{}}}", 3 + 4 * group, 6 + 4 * group))
+                .collect(),
+        );
+    }
+    lines.push(format!("{} \\\\\n\\midrule", table.headings.join(" & ")));
+    for (name, cells) in rows {
+        let name = if name_column == "l" {
+            escape(name)
+        } else {
+            format!(r"\raggedright {}", breakable(name))
+        };
+        lines.push(format!(
+            r"{name} & {} \\",
+            cells.iter().map(cell).collect::<Vec<_>>().join(" & ")
+        ));
+    }
+    lines.push("\\bottomrule\n\\end{tabular}}".to_owned());
+    lines.extend(
+        table.notes.iter().map(|note| format!(r"\par\smallskip{{\footnotesize {}}}", escape(note))),
+    );
+    lines.push(r"\end{table}".to_owned());
+    lines
+}
+
+fn group_title(title: &str) -> String {
+    if title.chars().count() > LONGEST_PLAIN_NAME {
+        format!(r"\parbox[b]{{17em}}{{\centering {}}}", breakable(title))
+    } else {
+        escape(title)
+    }
+}
+
+/// The decimals line up because a column has one number of digits, marks take no width, and this
+/// bold series has the digit width of the regular one.
+fn cell(cell: &Cell) -> String {
+    let number =
+        if cell.number == NONE { "--".to_owned() } else { cell.number.replace('-', "$-$") };
+    let number =
+        if cell.bold { format!(r"{{\fontseries{{b}}\selectfont {number}}}") } else { number };
+    let mark = cell.mark.map_or("", |mark| match mark {
+        Mark::BestKnown => r"\rlap{$^{*}$}",
+        Mark::CampaignBest => r"\rlap{$^{\ddagger}$}",
+        Mark::Incomplete => r"\rlap{$^{\dagger}$}",
+    });
+    number + mark
+}
+
+/// Lets a line break after a bracket, which is where a config's label has no space.
+fn breakable(text: &str) -> String {
+    escape(text).replace("{[}", r"\allowbreak{[}")
+}
+
+fn escape(text: &str) -> String {
+    const GREEK: [&str; 25] = [
+        r"\alpha",
+        r"\beta",
+        r"\gamma",
+        r"\delta",
+        r"\varepsilon",
+        r"\zeta",
+        r"\eta",
+        r"\theta",
+        r"\iota",
+        r"\kappa",
+        r"\lambda",
+        r"\mu",
+        r"\nu",
+        r"\xi",
+        "o",
+        r"\pi",
+        r"\rho",
+        r"\varsigma",
+        r"\sigma",
+        r"\tau",
+        r"\upsilon",
+        r"\varphi",
+        r"\chi",
+        r"\psi",
+        r"\omega",
+    ];
+    let escaped = |(at, letter): (usize, char)| match letter {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!(r"\{letter}"),
+        '\\' => r"\textbackslash{}".to_owned(),
+        '~' => r"\textasciitilde{}".to_owned(),
+        '^' => r"\textasciicircum{}".to_owned(),
+        '<' => r"\textless{}".to_owned(),
+        '>' => r"\textgreater{}".to_owned(),
+        '|' => r"\textbar{}".to_owned(),
+        '"' => r"\textquotedbl{}".to_owned(),
+        '\'' => r"\textquotesingle{}".to_owned(),
+        '`' => r"\textasciigrave{}".to_owned(),
+        // After the end of a row these would be read as its options.
+        '[' | '*' => format!("{{{letter}}}"),
+        // Doubled, these would become a dash and a quotation mark.
+        '-' | ',' if text[at + 1..].starts_with(letter) => format!("{letter}{{}}"),
+        'α'..='ω' => format!("${}$", GREEK[letter as usize - 'α' as usize]),
+        _ if letter.is_control() => " ".to_owned(),
+        _ if letter <= 'ž' && !"ĦħĸĿŀŉŦŧ".contains(letter) || "ȘșȚț–—‘’“”†‡…€".contains(letter) => {
+            letter.to_string()
+        }
+        // pdflatex would stop at a letter that its fonts lack.
+        _ => format!("{{[}}U+{:04X}]", u32::from(letter)),
+    };
+    text.char_indices().map(escaped).collect()
+}

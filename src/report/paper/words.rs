@@ -1,0 +1,73 @@
+//! The words of the printed tables, in each language.
+
+use crate::campaign::Language;
+
+pub(super) struct Words {
+    pub table: &'static str,
+    pub continued: &'static str,
+    pub details: &'static str,
+    pub summary: &'static str,
+    pub instance: &'static str,
+    pub reference: &'static str,
+    pub method: &'static str,
+    pub optima: &'static str,
+    pub seed: &'static str,
+    pub best_known: &'static str,
+    pub campaign_best: &'static str,
+    pub incomplete: &'static str,
+    pub partial_caption: &'static str,
+    pub partial: fn(usize, usize) -> String,
+    pub leading_only: fn(usize, usize, &str) -> String,
+    pub first_rows_only: fn(usize) -> String,
+}
+
+impl Words {
+    pub(super) fn of(language: Language) -> &'static Self {
+        match language {
+            Language::English => &ENGLISH,
+            Language::Portuguese => &PORTUGUESE,
+        }
+    }
+}
+
+static ENGLISH: Words = Words {
+    table: "Table",
+    continued: "continued",
+    details: "Results by instance (Desv and Gap in %, TE in seconds)",
+    summary: "Means over the instances",
+    instance: "Instance",
+    reference: "Reference",
+    method: "Method",
+    optima: "Optima",
+    seed: "seed",
+    best_known: "Best known value, not proven optimal.",
+    campaign_best: "No reference is known: the best value in this campaign.",
+    incomplete: "Some runs gave no feasible solution, and are left out.",
+    partial_caption: " (partial)",
+    partial: |stored, planned| format!("Partial results: {stored} of {planned} runs."),
+    leading_only: |shown, all, file| {
+        format!("The {shown} best of {all} configs are shown; {file} has all.")
+    },
+    first_rows_only: |shown| format!("The first {shown} rows are shown; summary.csv has all."),
+};
+
+static PORTUGUESE: Words = Words {
+    table: "Tabela",
+    continued: "continuação",
+    details: "Resultados por teste (Desv e Gap em %, TE em segundos)",
+    summary: "Médias sobre os testes",
+    instance: "Teste",
+    reference: "Ótimo",
+    method: "Método",
+    optima: "Ótimos",
+    seed: "semente",
+    best_known: "Melhor valor conhecido, sem prova de otimalidade.",
+    campaign_best: "Sem referência conhecida: o melhor valor desta campanha.",
+    incomplete: "Algumas execuções não deram solução viável e ficam de fora.",
+    partial_caption: " (parcial)",
+    partial: |stored, planned| format!("Resultados parciais: {stored} de {planned} execuções."),
+    leading_only: |shown, all, file| {
+        format!("Constam as {shown} melhores de {all} configurações; {file} tem todas.")
+    },
+    first_rows_only: |shown| format!("Constam as primeiras {shown} linhas; summary.csv tem todas."),
+};

@@ -1,0 +1,122 @@
+//! An axis for plotters with ticks and labels of our own choosing.
+
+use std::ops::Range;
+
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
+use plotters::coord::types::RangedCoordf64;
+
+#[derive(Clone)]
+pub(super) struct Axis {
+    pub title: String,
+    range: Range<f64>,
+    warp: fn(f64) -> f64,
+    ticks: Vec<(f64, String)>,
+}
+
+impl Axis {
+    pub(super) fn linear(title: &str, low: f64, high: f64) -> Self {
+        let margin = ((high - low) * 0.05).max(high.abs() * 1e-3).max(1e-3);
+        let range = low - margin..high + margin;
+        let ticks = RangedCoordf64::from(range.clone())
+            .key_points(6)
+            .into_iter()
+            .map(|tick| (tick, short(tick)))
+            .collect();
+        Self { title: title.to_owned(), range, warp: |value| value, ticks }
+    }
+
+    pub(super) fn seconds(title: &str, low: f64, high: f64) -> Self {
+        let (first, last) = (low.log10().floor() as i32, high.log10().ceil() as i32);
+        let label = |power: i32| match power {
+            ..-3 => format!("{} µs", short(10_f64.powi(power + 6))),
+            -3..0 => format!("{} ms", short(10_f64.powi(power + 3))),
+            _ => format!("{} s", short(10_f64.powi(power))),
+        };
+        let last = last.max(first + 1);
+        let ticks = (first..=last)
+            .step_by(1 + (last - first) as usize / 7)
+            .map(|power| (10_f64.powi(power), label(power)))
+            .collect();
+        Self {
+            title: title.to_owned(),
+            range: 10_f64.powi(first)..10_f64.powi(last),
+            warp: f64::log10,
+            ticks,
+        }
+    }
+
+    /// Logarithmic away from zero and linear near it, as Gaps are often zero and sometimes huge.
+    pub(super) fn percent(title: &str, low: f64, high: f64) -> Self {
+        let range = (low * 1.3).min(-0.002)..(high * 1.3).max(0.13);
+        let decades = (-2..40)
+            .map(|power| 10_f64.powi(power))
+            .flat_map(|tick| [-tick, tick])
+            .filter(|tick| range.contains(tick));
+        let ticks = decades.chain([0.0]).map(|tick| (tick, short(tick))).collect();
+        Self { title: title.to_owned(), range, warp: |value| (value / 0.005).asinh(), ticks }
+    }
+
+    /// Places 0, 1, 2 and so on, of which at most `most` are labelled.
+    pub(super) fn places(title: &str, labels: &[String], most: usize) -> Self {
+        let ticks = labels
+            .iter()
+            .enumerate()
+            .step_by(labels.len().div_ceil(most.max(1)).max(1))
+            .map(|(place, label)| (place as f64, label.clone()))
+            .collect();
+        Self {
+            title: title.to_owned(),
+            range: -0.5..labels.len() as f64 - 0.5,
+            warp: |value| value,
+            ticks,
+        }
+    }
+
+    pub(super) fn without_ticks(self) -> Self {
+        Self { ticks: Vec::new(), ..self }
+    }
+
+    pub(super) fn longest_label(&self) -> usize {
+        self.ticks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0)
+    }
+}
+
+impl Ranged for Axis {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (first, last): (i32, i32)) -> i32 {
+        let [value, start, end] =
+            [value.max(self.range.start).min(self.range.end), self.range.start, self.range.end]
+                .map(self.warp);
+        first + (f64::from(last - first) * (value - start) / (end - start)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        self.ticks
+            .iter()
+            .map(|(tick, _)| *tick)
+            .filter(|_| !hint.weight().allow_light_points())
+            .collect()
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.range.clone()
+    }
+}
+
+impl ValueFormatter<f64> for Axis {
+    fn format_ext(&self, value: &f64) -> String {
+        self.ticks
+            .iter()
+            .find(|(tick, _)| tick == value)
+            .map(|(_, label)| label.clone())
+            .unwrap_or_default()
+    }
+}
+
+/// Without the noise of binary fractions.
+fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.9}").parse().unwrap_or(value);
+    if rounded.abs() >= 1e6 { format!("{rounded:e}") } else { (rounded + 0.0).to_string() }
+}

@@ -1,0 +1,266 @@
+//! How each swept parameter, and each pair of them, moves the mean Gap.
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::axis::Axis;
+use super::canvas::{self, INK, Series, WIDTH};
+use super::{Figure, Section, extent};
+use crate::campaign::Sweep;
+use crate::error::Result;
+use crate::report::analysis::Standing;
+use crate::report::{Analysis, fixed};
+use crate::store::file_name_for;
+
+const MOST_FIGURES: usize = 24;
+
+/// Neighbouring values of a longer axis are pooled.
+const MOST_BINS: usize = 32;
+
+pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
+    let mut figures = Vec::new();
+    for configs in analysis.configs.chunk_by(|a, b| std::ptr::eq(a.config.method, b.config.method))
+    {
+        let all: Vec<Bins> = configs[0]
+            .config
+            .method
+            .grid
+            .swept()
+            .iter()
+            .filter(|sweep| sweep.axis.len() > 1)
+            .map(Bins::of)
+            .collect();
+        let pairs = all
+            .iter()
+            .enumerate()
+            .flat_map(|(place, x)| all[place + 1..].iter().map(move |y| (x, y)));
+        let heat_maps = pairs
+            .filter(|(x, y)| x.sweep.dimension != y.sweep.dimension)
+            .map(|(x, y)| heat_map(configs, x, y));
+        for figure in all
+            .iter()
+            .map(|bins| effect(configs, bins))
+            .chain(heat_maps)
+            .take(MOST_FIGURES - figures.len())
+        {
+            figures.push(figure?);
+        }
+    }
+    Ok(figures)
+}
+
+/// A parameter's values in rising order.
+struct Bins<'a> {
+    sweep: &'a Sweep,
+    /// For each place on the parameter's axis.
+    bin_of: Vec<usize>,
+    /// The lowest value in each bin.
+    labels: Vec<String>,
+}
+
+impl<'a> Bins<'a> {
+    fn of(sweep: &'a Sweep) -> Self {
+        let mut order: Vec<(usize, f64)> = sweep
+            .axis
+            .values()
+            .map(|value| value.as_number().unwrap_or(f64::INFINITY))
+            .enumerate()
+            .collect();
+        order.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let mut bins = Self { sweep, bin_of: vec![0; order.len()], labels: Vec::new() };
+        for members in order.chunks(order.len().div_ceil(MOST_BINS)) {
+            members.iter().for_each(|&(place, _)| bins.bin_of[place] = bins.labels.len());
+            bins.labels.push(canvas::printable(&sweep.axis.get(members[0].0).to_string()));
+        }
+        bins
+    }
+
+    fn of_config(&self, standing: &Standing) -> usize {
+        self.bin_of[self.sweep.place(standing.config.index)]
+    }
+
+    fn horizontal(&self) -> Axis {
+        let longest = self.labels.iter().map(|label| label.chars().count()).max().unwrap_or(1);
+        Axis::places(
+            &self.sweep.name,
+            &self.labels,
+            (720 / canvas::text_width(longest + 2)) as usize,
+        )
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Pool {
+    sum: f64,
+    count: f64,
+    lowest: Option<f64>,
+    has_failures: bool,
+}
+
+impl Pool {
+    fn mean(&self) -> Option<f64> {
+        (self.count > 0.0).then(|| self.sum / self.count)
+    }
+}
+
+fn pools(configs: &[Standing], count: usize, place: impl Fn(&Standing) -> usize) -> Vec<Pool> {
+    let mut pools = vec![Pool::default(); count];
+    for standing in configs {
+        let pool = &mut pools[place(standing)];
+        pool.has_failures |= standing.feasible < standing.runs;
+        if let Some(gap) = standing.mean_gap() {
+            *pool = Pool {
+                sum: pool.sum + gap,
+                count: pool.count + 1.0,
+                lowest: Some(pool.lowest.map_or(gap, |lowest| lowest.min(gap))),
+                ..*pool
+            };
+        }
+    }
+    pools
+}
+
+fn figure(configs: &[Standing], parameters: &[&Bins], caption: &str, svg: String) -> Figure {
+    let method = &configs[0].config.method.name;
+    let names: Vec<&str> = parameters.iter().map(|bins| &*bins.sweep.name).collect();
+    let pooled = if parameters.iter().any(|bins| bins.bin_of.len() > MOST_BINS) {
+        " Neighbouring values are pooled."
+    } else {
+        ""
+    };
+    Figure {
+        section: Section::Parameters,
+        file: format!(
+            "effect-{}.svg",
+            [method.as_str()]
+                .iter()
+                .chain(&names)
+                .map(|name| file_name_for(name))
+                .collect::<Vec<_>>()
+                .join("-")
+        ),
+        title: format!("{method}: {}", names.join(" and ")),
+        caption: format!("{caption}{pooled}"),
+        svg,
+    }
+}
+
+fn effect(configs: &[Standing], bins: &Bins) -> Result<Figure> {
+    let pools = pools(configs, bins.labels.len(), |standing| bins.of_config(standing));
+    let series = |label: &str, value: fn(&Pool) -> Option<f64>| Series {
+        label: label.to_owned(),
+        points: pools
+            .iter()
+            .enumerate()
+            .filter_map(|(place, pool)| Some((place as f64, value(pool)?)))
+            .collect(),
+    };
+    let mut all = vec![series("mean of the configs with this value", Pool::mean)];
+    all.extend(
+        pools
+            .iter()
+            .any(|pool| pool.count > 1.0)
+            .then(|| series("best of them", |pool| pool.lowest)),
+    );
+    let (low, high) = extent(all.iter().flat_map(|series| &series.points).map(|(_, gap)| *gap));
+    let svg =
+        canvas::line_plot(&bins.horizontal(), &Axis::linear("Mean Gap (%)", low, high), &all)?;
+    let flattered: Vec<&str> = pools
+        .iter()
+        .zip(&bins.labels)
+        .filter(|(pool, _)| pool.has_failures)
+        .map(|(_, label)| label.as_str())
+        .collect();
+    let warning = if flattered.is_empty() {
+        String::new()
+    } else {
+        format!(" Runs without a solution are left out at {}.", flattered.join(", "))
+    };
+    Ok(figure(
+        configs,
+        &[bins],
+        &format!("The Gap of the average run; lower is better.{warning}"),
+        svg,
+    ))
+}
+
+fn heat_map(configs: &[Standing], x: &Bins, y: &Bins) -> Result<Figure> {
+    let columns = x.labels.len();
+    let pools = pools(configs, columns * y.labels.len(), |standing| {
+        y.of_config(standing) * columns + x.of_config(standing)
+    });
+    let (low, high) = extent(pools.iter().filter_map(Pool::mean));
+    // Squaring gives most of the shades to the good end, where the differences matter.
+    let gap_at = |depth: f64| low + (high - low) * depth * depth;
+    let svg = canvas::svg(632, |area| {
+        let chart =
+            canvas::chart(area, &x.horizontal(), &Axis::places(&y.sweep.name, &y.labels, 12), 72)?;
+        for (place, pool) in pools.iter().enumerate() {
+            let (column, row) = ((place % columns) as f64, (place / columns) as f64);
+            let [(left, top), (right, bottom)] =
+                [(column - 0.5, row + 0.5), (column + 0.5, row - 0.5)]
+                    .map(|corner| chart.backend_coord(&corner));
+            let depth = pool.mean().map(|gap| ((gap - low) / (high - low).max(1e-9)).sqrt());
+            area.draw(&Rectangle::new(
+                [(left, top), (right, bottom)],
+                depth.map_or(canvas::FAINT, shade).filled(),
+            ))?;
+            let number = if columns <= 10 && y.labels.len() <= 12 {
+                fixed(pool.mean(), 2)
+            } else {
+                String::new()
+            };
+            let ink = if depth.is_some_and(|depth| depth > 0.55) { WHITE } else { INK };
+            let text = number + if pool.has_failures { "†" } else { "" };
+            if !text.is_empty() {
+                canvas::write(
+                    area,
+                    &text,
+                    ((left + right) / 2, (top + bottom) / 2),
+                    HPos::Center,
+                    (right - left - 8).min((bottom - top) * text.len() as i32 / 3),
+                    ink,
+                )?;
+            }
+        }
+        canvas::write(area, "Mean Gap (%)", (30, 590), HPos::Left, 200, INK)?;
+        let swatch = (WIDTH - 260) / 5;
+        for step in 0..5 {
+            let (depth, left) = (f64::from(step) / 4.0, 220 + step * swatch);
+            area.draw(&Rectangle::new([(left, 570), (left + swatch, 610)], shade(depth).filled()))?;
+            canvas::write(
+                area,
+                &fixed(gap_at(depth), 2),
+                (left + swatch / 2, 590),
+                HPos::Center,
+                swatch,
+                if depth > 0.55 { WHITE } else { INK },
+            )?;
+        }
+        Ok(())
+    })?;
+    let warning = if pools.iter().any(|pool| pool.has_failures) {
+        " † leaves out runs without a solution."
+    } else {
+        ""
+    };
+    Ok(figure(
+        configs,
+        &[x, y],
+        &format!("The Gap of the average run; lighter is better.{warning}"),
+        svg,
+    ))
+}
+
+/// From pale yellow to dark blue, falling steadily in lightness.
+fn shade(depth: f64) -> RGBColor {
+    let stops = [[255.0, 252.0, 214.0], [110.0, 190.0, 190.0], [18.0, 38.0, 104.0]];
+    let (from, to, share) = if depth < 0.5 {
+        (stops[0], stops[1], 2.0 * depth)
+    } else {
+        (stops[1], stops[2], 2.0 * depth - 1.0)
+    };
+    let [red, green, blue] =
+        [0, 1, 2].map(|channel| (from[channel] + (to[channel] - from[channel]) * share) as u8);
+    RGBColor(red, green, blue)
+}

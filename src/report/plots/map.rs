@@ -1,0 +1,213 @@
+//! A map of the best network found for each instance.
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::canvas::{self, Area, Drawn, INK, LINE, Pixel, WIDTH};
+use super::{Figure, Section, extent};
+use crate::error::{Error, Result};
+use crate::problem::{Sites, solution};
+use crate::report::analysis::Job;
+use crate::report::{Analysis, fixed};
+use crate::store::file_name_for;
+
+/// Maps are drawn in the campaign's order until they take this much.
+const MOST_BYTES: usize = 4_000_000;
+const MOST_MAPS: usize = 200;
+
+/// With more hubs, the arcs between them and their labels would hide the map.
+const MOST_DETAILED_HUBS: usize = 24;
+
+const HEIGHT: i32 = 720;
+
+pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
+    let (mut figures, mut bytes, mut records) = (Vec::new(), 0, analysis.stored.records());
+    for jobs in analysis.jobs_by_instance() {
+        let sol = |job: &&Job| job.measures.map_or(f64::INFINITY, |measures| measures.sol);
+        let Some(job) = jobs.iter().min_by(|a, b| sol(a).total_cmp(&sol(b))) else { continue };
+        let Some(best) = analysis.runs(job).find(|run| run.cost() == Some(sol(&job))) else {
+            continue;
+        };
+        let record = records
+            .read(best)
+            .map_err(|cause| Error::new(format!("cannot read the journal: {cause}")))?;
+        let instance = &analysis.campaign.instances[job.instance];
+        let allocation = solution::from_numbers(record.allocation.iter().map(|&hub| hub as usize));
+        if allocation.len() != instance.nodes()
+            || allocation.iter().any(|&hub| hub >= allocation.len())
+        {
+            continue;
+        }
+        let network = Network::new(&instance.sites, &allocation);
+        let sketch = if instance.sites.is_sketch {
+            " The data has no coordinates, so positions only imitate its distances."
+        } else {
+            ""
+        };
+        let caption = format!(
+            "Cost {}, by {}. Hub loads: {}.{sketch}",
+            fixed(record.cost, 2),
+            analysis.label(job.config),
+            network.describe_loads()
+        );
+        let svg = canvas::svg(HEIGHT, |area| network.draw(area))?;
+        bytes += svg.len() + caption.len();
+        if bytes > MOST_BYTES || figures.len() == MOST_MAPS {
+            break;
+        }
+        figures.push(Figure {
+            section: Section::Networks,
+            file: format!("map-{}.svg", file_name_for(&instance.name)),
+            title: instance.name.clone(),
+            caption,
+            svg,
+        });
+    }
+    Ok(figures)
+}
+
+struct Network<'a> {
+    sites: &'a Sites,
+    allocation: &'a [usize],
+    hubs: Vec<usize>,
+    loads: Vec<f64>,
+    pixels: Vec<Pixel>,
+}
+
+impl<'a> Network<'a> {
+    fn new(sites: &'a Sites, allocation: &'a [usize]) -> Self {
+        let [(left, right), (bottom, top)] =
+            [0, 1].map(|axis| extent(sites.positions.iter().map(|position| position[axis])));
+        let zoom = (f64::from(WIDTH - 120) / (right - left))
+            .min(f64::from(HEIGHT - 120) / (top - bottom))
+            .min(1e100);
+        let pixel = |&[x, y]: &[f64; 2]| {
+            (
+                WIDTH / 2 + ((x - (left + right) / 2.0) * zoom) as i32,
+                HEIGHT / 2 - ((y - (bottom + top) / 2.0) * zoom) as i32,
+            )
+        };
+        let loads = solution::loads(allocation, |node| sites.outflows[node]);
+        Self {
+            sites,
+            allocation,
+            hubs: solution::hubs(allocation).collect(),
+            loads,
+            pixels: sites.positions.iter().map(pixel).collect(),
+        }
+    }
+
+    /// The share of its capacity that a hub uses, or its load if it has none.
+    fn fill(&self, hub: usize) -> String {
+        let (load, capacity) = (self.loads[hub], self.sites.capacities[hub]);
+        if capacity.is_finite() && capacity > 0.0 {
+            format!("{:.1}%", 100.0 * load / capacity)
+        } else {
+            amount(load)
+        }
+    }
+
+    fn describe_loads(&self) -> String {
+        let describe = |&hub: &usize| {
+            let capacity = Some(self.sites.capacities[hub]).filter(|capacity| capacity.is_finite());
+            format!(
+                "{}: {}{}",
+                self.sites.name(hub),
+                amount(self.loads[hub]),
+                capacity.map(|capacity| format!(" of {}", amount(capacity))).unwrap_or_default()
+            )
+        };
+        let mut loads: Vec<String> =
+            self.hubs.iter().take(2 * MOST_DETAILED_HUBS).map(describe).collect();
+        loads.extend(
+            (self.hubs.len() > loads.len())
+                .then(|| format!("and {} more", self.hubs.len() - loads.len())),
+        );
+        loads.join("; ")
+    }
+
+    fn draw(&self, area: &Area) -> Drawn {
+        let is_detailed = self.hubs.len() <= MOST_DETAILED_HUBS;
+        for (place, &hub) in self.hubs.iter().enumerate().filter(|_| is_detailed) {
+            let width = if self.hubs.len() > 8 { 2 } else { 6 };
+            self.hubs[..place].iter().try_for_each(|&other| {
+                canvas::line(
+                    area,
+                    vec![self.pixels[hub], self.pixels[other]],
+                    RGBColor(200, 200, 200),
+                    width,
+                )
+            })?;
+        }
+        let (mean_outflow, is_dense) = (
+            self.sites.outflows.iter().sum::<f64>() / self.pixels.len() as f64,
+            self.pixels.len() > 300,
+        );
+        for (place, &hub) in self.hubs.iter().enumerate() {
+            for spoke in
+                (0..self.pixels.len()).filter(|&node| self.allocation[node] == hub && node != hub)
+            {
+                let radius = (if is_dense { 2.5 } else { 6.0 }
+                    * (self.sites.outflows[spoke] / mean_outflow).sqrt())
+                .clamp(2.0, 16.0);
+                area.draw(&PathElement::new(
+                    [self.pixels[hub], self.pixels[spoke]],
+                    canvas::colour(place).mix(0.55).stroke_width(if is_dense { 1 } else { 2 }),
+                ))?;
+                area.draw(&Circle::new(
+                    self.pixels[spoke],
+                    radius as i32,
+                    canvas::colour(place).filled(),
+                ))?;
+            }
+        }
+        let square = |&hub: &usize| {
+            [
+                (self.pixels[hub].0 - 13, self.pixels[hub].1 - 13),
+                (self.pixels[hub].0 + 13, self.pixels[hub].1 + 13),
+            ]
+        };
+        let mut taken: Vec<[Pixel; 2]> = self.hubs.iter().map(square).collect();
+        for (place, &corners) in taken.iter().enumerate() {
+            area.draw(&Rectangle::new(corners, canvas::colour(place).filled()))?;
+            area.draw(&Rectangle::new(corners, WHITE.stroke_width(3)))?;
+        }
+        self.hubs
+            .iter()
+            .filter(|_| is_detailed)
+            .try_for_each(|&hub| self.label(area, hub, &mut taken))
+    }
+
+    /// Puts the label on the side of the hub where it covers the least.
+    fn label(&self, area: &Area, hub: usize, taken: &mut Vec<[Pixel; 2]>) -> Drawn {
+        let text = format!("{} ({})", self.sites.name(hub), self.fill(hub));
+        let ((x, y), half) =
+            (self.pixels[hub], (canvas::text_width(text.chars().count().min(40)) + 14) / 2);
+        let frame = |(right, down): Pixel| {
+            let (x, y) = ((x + right).clamp(half, WIDTH - half), y + down);
+            [(x - half, y - LINE / 2 + 2), (x + half, y + LINE / 2 - 2)]
+        };
+        let overlap = |[a, b]: [Pixel; 2], [c, d]: [Pixel; 2]| {
+            i64::from((b.0.min(d.0) - a.0.max(c.0)).max(0) * (b.1.min(d.1) - a.1.max(c.1)).max(0))
+        };
+        let sides = [(0, -32), (0, 32), (half + 16, 0), (-half - 16, 0)].map(frame);
+        let corners = sides
+            .into_iter()
+            .min_by_key(|&side| taken.iter().map(|&other| overlap(side, other)).sum::<i64>())
+            .unwrap_or(sides[0]);
+        taken.push(corners);
+        area.draw(&Rectangle::new(corners, WHITE.mix(0.85).filled()))?;
+        canvas::write(
+            area,
+            &text,
+            (corners[0].0 + half, (corners[0].1 + corners[1].1) / 2),
+            HPos::Center,
+            2 * half,
+            INK,
+        )
+    }
+}
+
+fn amount(value: f64) -> String {
+    fixed(value, if value >= 100.0 { 0 } else { 2 })
+}

@@ -1,0 +1,102 @@
+//! The answer in words: which config won, and how sure that is.
+
+use super::Analysis;
+use super::comparison::{LEAST_INSTANCES, Pair};
+use super::format::p_value;
+
+pub(super) const SIGNIFICANCE: f64 = 0.05;
+
+pub(crate) struct Verdict {
+    pub headline: String,
+    pub detail: String,
+}
+
+impl Verdict {
+    pub(crate) fn of(analysis: &Analysis) -> Self {
+        let say = |headline: String, detail: String| Self { headline, detail };
+        let Some(&best) = analysis.leaders.first() else {
+            return say("No runs are stored yet".into(), "`hubsweep run` makes them.".into());
+        };
+        let (name, instances, others) =
+            (analysis.label(best), analysis.comparison.instances, analysis.configs.len() - 1);
+        if analysis.census.ok == 0 {
+            return say(
+                "No run gave a feasible solution".into(),
+                "There is nothing to compare.".into(),
+            );
+        }
+        if others == 0 {
+            let standing = &analysis.configs[best];
+            return say(
+                format!("{name} is the only config"),
+                format!(
+                    "It reached the reference in {} of {} run(s).",
+                    standing.hits, standing.runs
+                ),
+            );
+        }
+        if instances == 0 {
+            return say(
+                "The configs cannot be compared yet".into(),
+                "No instance has a run of each of them.".into(),
+            );
+        }
+        let tied: Vec<usize> = analysis
+            .leaders
+            .iter()
+            .copied()
+            .filter(|&other| analysis.configs[other].mean_rank == analysis.configs[best].mean_rank)
+            .collect();
+        let too_few = format!(
+            "{instances} instance(s) are too few for a significance test, which needs {LEAST_INSTANCES}."
+        );
+        if tied.len() > 1 {
+            let time = |&config: &usize| analysis.configs[config].te().unwrap_or(f64::INFINITY);
+            let fastest =
+                tied.iter().copied().min_by(|a, b| time(a).total_cmp(&time(b))).unwrap_or(best);
+            let detail = format!(
+                "They have the same mean rank over {instances} instance(s). The fastest of them is {}.",
+                analysis.label(fastest)
+            );
+            let who = if tied.len() == 2 {
+                format!("{name} and {}", analysis.label(tied[1]))
+            } else {
+                format!("{} configs", tied.len())
+            };
+            return say(
+                format!("{who} share the lead"),
+                if instances < LEAST_INSTANCES { format!("{detail} {too_few}") } else { detail },
+            );
+        }
+        if instances < LEAST_INSTANCES {
+            return say(format!("{name} ranks first, on little data"), too_few);
+        }
+        let duels = || analysis.comparison.pairs.iter().filter(|pair| pair.config == best);
+        let adjusted = |pair: &Pair| pair.p_values.map_or(1.0, |(_, adjusted)| adjusted);
+        let open: Vec<&Pair> = duels()
+            .filter(|pair| adjusted(pair) >= SIGNIFICANCE || pair.test.effect <= 0.0)
+            .collect();
+        let method =
+            format!("Wilcoxon signed-rank over {instances} instances, with Holm's correction");
+        match open.first() {
+            None => {
+                let weakest = p_value(duels().map(adjusted).fold(0.0, f64::max));
+                say(
+                    format!("{name} is the best config"),
+                    format!(
+                        "It beats each of the {others} other(s); the largest p is {weakest} ({method})."
+                    ),
+                )
+            }
+            Some(rival) => say(
+                format!("{name} ranks first, but its lead is not proven"),
+                format!(
+                    "It is significantly better than {} of the {others} other(s), but not than {}: p is {} ({method}).",
+                    others - open.len(),
+                    analysis.label(rival.other),
+                    p_value(adjusted(rival)),
+                ),
+            ),
+        }
+    }
+}
