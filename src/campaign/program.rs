@@ -11,9 +11,10 @@ use sha2::{Digest, Sha256};
 use super::document::{Field, Table};
 use super::grid::Grid;
 use crate::error::{Error, IoContext, Result};
+use crate::problem::exchange::Format;
 use crate::search::{Budget, Settings};
 
-const BUILT_IN: [&str; 4] = ["instance", "seed", "time_limit", "evaluations"];
+const BUILT_IN: [&str; 6] = ["instance", "lp", "mps", "seed", "time_limit", "evaluations"];
 
 /// An argument that names such a file is the real program, and the first only its interpreter.
 const SCRIPT_EXTENSIONS: [&str; 13] =
@@ -38,6 +39,7 @@ enum Piece {
 
 /// The values of one run.
 pub(crate) struct Placeholders<'a> {
+    /// The instance's files, short of the extension that each format has.
     pub instance: &'a Path,
     pub seed: u32,
     pub budget: &'a Budget,
@@ -126,6 +128,11 @@ impl Program {
             .any(|piece| matches!(piece, Piece::Placeholder(name) if name == placeholder))
     }
 
+    /// The formats in which the program wants its instance.
+    pub(crate) fn formats(&self) -> impl Iterator<Item = Format> {
+        Format::ALL.into_iter().filter(|(name, _)| self.uses(name)).map(|(_, format)| format)
+    }
+
     pub(crate) fn executable(&self) -> &Path {
         &self.files[0].path
     }
@@ -134,8 +141,10 @@ impl Program {
         let fill = |piece: &Piece| -> OsString {
             match piece {
                 Piece::Text(text) => text.into(),
+                Piece::Placeholder(name) if let Some(format) = format_of(name) => {
+                    run.instance.with_extension(format.extension()).into()
+                }
                 Piece::Placeholder(name) => match name.as_str() {
-                    "instance" => run.instance.into(),
                     "seed" => run.seed.to_string().into(),
                     "time_limit" => run.budget.seconds.unwrap_or_default().to_string().into(),
                     "evaluations" => run.budget.evaluations.unwrap_or_default().to_string().into(),
@@ -162,6 +171,10 @@ impl Program {
             None => Ok(()),
         }
     }
+}
+
+fn format_of(placeholder: &str) -> Option<Format> {
+    Format::ALL.into_iter().find(|(name, _)| *name == placeholder).map(|(_, format)| format)
 }
 
 /// A file that is part of a run's identity.

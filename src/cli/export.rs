@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use super::instance::InstanceArguments;
-use super::{Exit, console};
+use super::{Exit, choice, console};
 use crate::error::Result;
-use crate::problem::exchange;
-use crate::problem::milp::Milp;
+use crate::problem::exchange::Format;
 use crate::search::Registry;
 
 /// Write one instance as a mixed-integer program, or as the file that external programs get
@@ -21,19 +20,12 @@ pub(super) struct Arguments {
     instance: InstanceArguments,
 
     /// [default: mps if the file's name ends in .mps, else lp]
-    #[arg(long)]
+    #[arg(long, value_parser = choice(&Format::ALL))]
     format: Option<Format>,
 
     /// The file to write [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Lp,
-    Mps,
-    Instance,
 }
 
 impl Arguments {
@@ -43,15 +35,9 @@ impl Arguments {
         let is_mps = file
             .and_then(|file| file.extension())
             .is_some_and(|end| end.eq_ignore_ascii_case("mps"));
-        match self.format.unwrap_or(if is_mps { Format::Mps } else { Format::Lp }) {
-            Format::Lp => Milp::new(&instance)
-                .and_then(|milp| console::deliver(file, |out| milp.write_lp(out)))?,
-            Format::Mps => Milp::new(&instance)
-                .and_then(|milp| console::deliver(file, |out| milp.write_mps(out)))?,
-            Format::Instance => {
-                console::deliver(file, |out| exchange::write_instance(&instance, out))?
-            }
-        }
+        let format = self.format.unwrap_or(if is_mps { Format::Mps } else { Format::Lp });
+        format.check_size(instance.nodes())?;
+        console::deliver(file, |out| format.write(&instance, out))?;
         Ok(Exit::Done)
     }
 }

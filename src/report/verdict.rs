@@ -91,8 +91,8 @@ impl Verdict {
             Some(rival) => say(
                 format!("{name} ranks first, but its lead is not proven"),
                 format!(
-                    "It is significantly better than {} of the {others} other(s), but not than {}: p is {} ({method}).",
-                    others - open.len(),
+                    "It cannot be told apart from {} of the {others} other config(s). Against {}, p is {} ({method}).",
+                    open.len(),
                     analysis.label(rival.other),
                     p_value(adjusted(rival)),
                 ),

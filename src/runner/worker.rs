@@ -27,7 +27,7 @@ pub(super) struct Shared<'a> {
     subject: &'a Subject,
     model: OnceLock<Result<Model>>,
     #[cfg(unix)]
-    file: OnceLock<Result<std::path::PathBuf>>,
+    files: super::command::InstanceFiles,
 }
 
 impl<'a> Shared<'a> {
@@ -36,7 +36,7 @@ impl<'a> Shared<'a> {
             subject,
             model: OnceLock::new(),
             #[cfg(unix)]
-            file: OnceLock::new(),
+            files: Default::default(),
         }
     }
 }
@@ -69,10 +69,13 @@ impl Worker<'_> {
             Solver::Native(native) => run_native(native.as_ref(), search),
             #[cfg(unix)]
             Solver::Program(program) => {
-                let file = task.instance.file.get_or_init(|| {
-                    super::command::instance_file(self.folder, subject.id, &model.instance)
-                });
-                super::command::run(program, file.as_ref().map_err(Clone::clone)?, search)?
+                let files = task.instance.files.provide(
+                    program,
+                    self.folder,
+                    subject.id,
+                    &model.instance,
+                )?;
+                super::command::run(program, &files, search)?
             }
             #[cfg(not(unix))]
             Solver::Program(_) => return Err(crate::Error::new("external programs need a Unix")),

@@ -54,7 +54,7 @@ impl Method for Genetic {
                 "linear ranking: how many times the average chance the best has",
             ),
         ];
-        own.into_iter().chain(Walk::parameters(0.8, 5.0)).collect()
+        own.into_iter().chain(Walk::parameters(0.85, 5.0)).collect()
     }
 
     fn search(&self, run: &mut Run) -> Result<(), Stop> {

@@ -119,14 +119,14 @@ impl Model {
     }
 
     /// What two nodes that change hubs together pay beyond the sum of the two changes alone.
-    #[inline]
+    #[inline(always)]
     pub(super) fn interaction(&self, first: Reroute, second: Reroute) -> f64 {
-        let on = |side: &Side| {
-            let (old, new) = (&side.links[first.from], &side.links[first.to]);
-            side.flows.at(second.node, first.node)
-                * (new[second.to] - new[second.from] - old[second.to] + old[second.from])
-        };
-        self.sides.iter().map(on).sum()
+        let mut extra = 0.0;
+        for Side { flows, links } in &self.sides {
+            let change = |hub| links.at(first.to, hub) - links.at(first.from, hub);
+            extra += flows.at(second.node, first.node) * (change(second.to) - change(second.from));
+        }
+        extra
     }
 }
 

@@ -90,12 +90,17 @@ impl Neighbourhood {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn spoke(state: &State, run: &mut Run, suits: impl Fn(usize) -> bool) -> Option<usize> {
     const DRAWS: usize = 16;
-    (0..DRAWS)
-        .map(|_| run.random_below(state.clusters().len()))
-        .find(|&node| !state.is_hub(node) && suits(node))
+    for _ in 0..DRAWS {
+        let node = run.random_below(state.clusters().len());
+        // `&` spares a branch that the processor cannot predict.
+        if !state.is_hub(node) & suits(node) {
+            return Some(node);
+        }
+    }
+    None
 }
 
 #[inline]

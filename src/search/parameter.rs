@@ -127,7 +127,9 @@ impl Parameter {
             (Domain::Number(range), Value::Number(number)) => range.contains(number),
             (Domain::Choice(choices), Value::Text(word)) if choices.contains(word) => true,
             (Domain::Choice(choices), _) => {
-                return Err(refuse("is not one of the choices").suggest(&value.to_string(), choices));
+                return Err(
+                    refuse("is not one of the choices").suggest(&value.to_string(), choices)
+                );
             }
             (Domain::Integer(_), _) => {
                 return Err(refuse("is not a whole number").help(format!("use {}", self.allowed())));

@@ -34,7 +34,7 @@ impl Method for Annealing {
                 0.001..=0.999_999,
                 "factor from one temperature to the next",
             ),
-            Parameter::integer("moves_per_temperature", 1_000, 1..=1_000_000_000, "L"),
+            Parameter::integer("moves_per_temperature", 600, 1..=1_000_000_000, "L"),
         ];
         schedule.into_iter().chain(Walk::parameters(0.8, 10.0)).collect()
     }

@@ -24,7 +24,7 @@ impl Method for VariableNeighbourhood {
         vec![
             Parameter::integer(
                 "patience",
-                100,
+                60,
                 1..=1_000_000_000,
                 "passes in a row over all neighbourhoods without improvement that end the run",
             ),

@@ -21,7 +21,7 @@ impl State<'_> {
     /// O(hubs) for the moves of nodes and for a new hub; the others visit a cluster.
     ///
     /// The state is as before afterwards.
-    #[inline]
+    #[inline(always)]
     pub(in crate::search) fn price(&mut self, chosen: Move) -> Delta {
         let model = self.model;
         match chosen {
@@ -62,7 +62,7 @@ impl State<'_> {
         self.model.overload(hub, load + gained) - self.model.overload(hub, load)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::search) fn reroute_cost(&self, node: usize, to: usize) -> f64 {
         let from = self.hub_of(node);
         let mut change = self.model.access.at(to, node) - self.model.access.at(from, node);
@@ -75,7 +75,7 @@ impl State<'_> {
         change
     }
 
-    #[inline]
+    #[inline(always)]
     fn exchange_cost(&self, a: usize, b: usize) -> f64 {
         let (from, to) = (self.hub_of(a), self.hub_of(b));
         let together = self

@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# The runner's own costs: trivial runs, a million of them, a rerun, and a second thread.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+# Ten jobs for each seed.
+campaign() {
+  cat >"$scratch/$1.toml" <<TOML
+seeds = { from = 1, to = $2, step = 1 }
+budget = { evaluations = $3 }
+instances = [{ generate = { nodes = 10, seed = [1, 2, 3, 4, 5] } }]
+methods = [{ kind = "descent", params = { patience = [10, 20] } }]
+TOML
+}
+
+run() {
+  measure "$HUBSWEEP" run "$scratch/$1.toml" --out "$scratch/$1-$2" --threads "$2"
+}
+
+for runs in 100000 1000000; do
+  campaign "$runs" $((runs / 100)) 20
+  read -r seconds kib < <(run "$runs" 2)
+  echo "$runs trivial runs with all tables: $seconds s, $((kib / 1024)) MiB ($(grep ' runs in ' "$scratch/log"))"
+done
+read -r seconds kib < <(run 1000000 2)
+echo "the same again, with nothing to do: $seconds s, $((kib / 1024)) MiB"
+
+campaign busy 2 1500000
+read -r one _ < <(run busy 1)
+read -r two _ < <(run busy 2)
+awk "BEGIN { printf \"CPU-bound runs: %s s on one thread, %s s on two, %.2f times as fast\n\", $one, $two, $one / $two }"

@@ -1,0 +1,73 @@
+#!/usr/bin/env python3
+"""Solve the MILP of a hub location instance with HiGHS (pip install highspy).
+
+As a method in a campaign:
+
+    [[methods]]
+    kind = "command"
+    name = "highs"
+    command = ["python3", "highs_solver.py", "{lp}", "--seed", "{seed}"]
+
+It prints each improving solution as a line of JSON. With --prove it fails
+unless HiGHS proves the last one optimal, so that an `ok` run is a proof.
+"""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+
+import highspy
+
+
+def allocation_columns(highs: highspy.Highs) -> list[tuple[int, int, int]]:
+    """The column, node and hub of each variable z_node_hub."""
+    names = (name.split("_") for name in highs.getLp().col_names_)
+    found = [(column, parts) for column, parts in enumerate(names) if parts[0] == "z"]
+    return [(column, int(parts[1]), int(parts[2])) for column, parts in found]
+
+
+def print_solution(
+    columns: list[tuple[int, int, int]], values: Sequence[float], **extra: float
+) -> None:
+    hubs = {node: hub for column, node, hub in columns if values[column] > 0.5}
+    allocation = [hubs[node] for node in sorted(hubs)]
+    print(json.dumps({"allocation": allocation, **extra}), flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Solve a hubsweep MILP with HiGHS.")
+    parser.add_argument("model", help="from {lp}, {mps} or `hubsweep export`")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--time-limit", type=float, default=float("inf"))
+    parser.add_argument("--prove", action="store_true", help="fail without a proof")
+    arguments = parser.parse_args()
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    # The campaign already uses every core, and the default gap stops short of a proof.
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("random_seed", arguments.seed)
+    highs.setOptionValue("time_limit", arguments.time_limit)
+    if highs.readModel(arguments.model) == highspy.HighsStatus.kError:
+        sys.exit(f"cannot read {arguments.model}: pass {{lp}} or {{mps}}")
+
+    columns = allocation_columns(highs)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: print_solution(columns, event.data_out.mip_solution)
+    )
+    highs.run()
+
+    status = highs.getModelStatus()
+    proven = status == highspy.HighsModelStatus.kOptimal
+    solution = highs.getSolution()
+    if not solution.value_valid or (arguments.prove and not proven):
+        sys.exit(f"HiGHS ended with: {highs.modelStatusToString(status)}")
+    # hubsweep notes a cost that is not the allocation's, which would expose a wrong model.
+    cost = {"cost": highs.getObjectiveValue()} if proven else {}
+    print_solution(columns, solution.col_value, **cost)
+
+
+if __name__ == "__main__":
+    main()
