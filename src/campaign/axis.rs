@@ -115,9 +115,7 @@ impl Axis {
                     ));
                 }
                 Ok(Self::listed(
-                    (0..=last as u64).map(|index| from * libm::pow(ratio, index as f64)),
-                    whole,
-                ))
+                    (0..=last as u64).map(|index| from * libm::pow(ratio, index as f64)), 12, whole))
             }
             (None, None, Some(count), _) => {
                 let logarithmic = logarithmic.unwrap_or(false);
@@ -130,10 +128,9 @@ impl Axis {
                         (from * left + to * done) / last as f64
                     }
                 };
-                Ok(Self::listed(
-                    (0..=last).map(|index| at(index as f64, (last - index) as f64)),
-                    whole,
-                ))
+                // Such values are irrational; six digits keep labels short, if they tell the values apart.
+                let is_coarse = logarithmic && (at(1.0, 0.0) / from - 1.0).abs() > 1e-3;
+                Ok(Self::listed((0..=last).map(|index| at(index as f64, (last - index) as f64)), if is_coarse { 6 } else { 12 }, whole))
             }
             _ => Err(range.locate(
                 Error::new("a range needs exactly one of `step`, `factor` and `count`").help(FORMS),
@@ -178,13 +175,13 @@ impl Axis {
         })
     }
 
-    /// Twelve digits turn the 0.010000000000000002 of a logarithmic range into 0.01.
-    fn listed(numbers: impl Iterator<Item = f64>, whole: bool) -> Self {
+    /// Rounding to significant `digits` turns a computed 0.010000000000000002 into 0.01.
+    fn listed(numbers: impl Iterator<Item = f64>, digits: usize, whole: bool) -> Self {
         let value = |number: f64| {
             if whole {
                 Value::Integer(number.round() as i64)
             } else {
-                Value::Number(parsed(&format!("{number:.11e}")))
+                Value::Number(parsed(&format!("{number:.*e}", digits - 1)))
             }
         };
         let mut values: Vec<Value> = numbers.map(value).collect();

@@ -39,7 +39,7 @@ pub(in crate::report) fn latex(document: &Document) -> String {
         for (part, rows) in parts.enumerate() {
             // LaTeX holds only so many floats at a time, so they are let out page by page.
             let needed = rows.len() * height + 10;
-            if used > 0 && used + needed > LINES_ON_A_PAGE + 14 {
+            if used > 0 && used + needed > LINES_ON_A_PAGE + 18 {
                 lines.push(r"\clearpage".to_owned());
                 used = 0;
             }
@@ -100,7 +100,7 @@ fn float(
         let name = if name_column == "l" {
             escape(name)
         } else {
-            format!(r"\raggedright {}", breakable(name))
+            format!(r"\raggedright\hangindent=1em {}", breakable(name))
         };
         lines.push(format!(
             r"{name} & {} \\",

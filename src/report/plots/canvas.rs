@@ -22,7 +22,7 @@ pub(super) const FAINT: RGBColor = RGBColor(226, 226, 226);
 const FONT: &str = "Helvetica, Arial, sans-serif";
 const FONT_SIZE: f64 = 31.0;
 /// The mean width of a letter, as a share of the font size.
-const LETTER: f64 = 0.42;
+const LETTER: f64 = 0.43;
 
 const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
@@ -106,6 +106,20 @@ pub(super) fn write(
     )
 }
 
+pub(super) fn is_long(label: &str) -> bool {
+    text_width(label.chars().count()) > WIDTH - 120
+}
+
+/// A config's label, on two lines if it is long, broken between its parameters.
+pub(super) fn label(area: &Area, label: &str, (x, y): Pixel) -> Drawn {
+    let breaks = label.match_indices(", ").map(|(at, _)| at + 1).filter(|_| is_long(label));
+    let lines = match breaks.min_by_key(|at| at.abs_diff(label.len() / 2)) {
+        Some(at) => vec![(&label[..at], y - 14), (&label[at + 1..], y + 14)],
+        None => vec![(label, y)],
+    };
+    lines.into_iter().try_for_each(|(text, y)| write(area, text, (x, y), HPos::Left, WIDTH - 30 - x, INK))
+}
+
 pub(super) fn line(area: &Area, points: Vec<Pixel>, colour: RGBColor, width: u32) -> Drawn {
     area.draw(&PathElement::new(points, colour.stroke_width(width)))
 }
@@ -136,7 +150,8 @@ pub(super) struct Series {
 /// Lines with markers, and a legend below.
 pub(super) fn line_plot(x: &Axis, y: &Axis, all: &[Series]) -> Result<String> {
     const MARKERS: usize = 8;
-    let legend = LINE * all.len() as i32;
+    let row_height = if all.iter().any(|series| is_long(&series.label)) { 2 * LINE - 6 } else { LINE };
+    let legend = row_height * all.len() as i32;
     svg(560 + legend, |area| {
         let chart = chart(area, x, y, legend)?;
         // The first series is the best, so it goes on top.
@@ -145,16 +160,16 @@ pub(super) fn line_plot(x: &Axis, y: &Axis, all: &[Series]) -> Result<String> {
                 series.points.iter().map(|point| chart.backend_coord(point)).collect();
             line(area, pixels.clone(), colour(index), 4)?;
             // Staggering keeps the markers of lines that coincide apart.
-            let gap = if pixels.len() <= 2 * MARKERS { 1 } else { pixels.len() / MARKERS };
+            let gap = if pixels.len() <= 4 * MARKERS { 1 } else { pixels.len() / MARKERS };
             pixels
                 .iter()
                 .skip(index * gap / all.len())
                 .step_by(gap)
                 .try_for_each(|&at| marker(area, index, at))?;
-            let row = 560 + LINE * index as i32 + LINE / 3;
+            let row = 554 + row_height * index as i32 + row_height / 2;
             line(area, vec![(30, row), (90, row)], colour(index), 4)?;
             marker(area, index, (60, row))?;
-            write(area, &series.label, (104, row), HPos::Left, WIDTH - 120, INK)?;
+            label(area, &series.label, (104, row))?;
         }
         Ok(())
     })

@@ -10,6 +10,7 @@ use crate::campaign::Sweep;
 use crate::error::Result;
 use crate::report::analysis::Standing;
 use crate::report::{Analysis, fixed};
+use crate::search::Value;
 use crate::store::file_name_for;
 
 const MOST_FIGURES: usize = 24;
@@ -70,7 +71,7 @@ impl<'a> Bins<'a> {
         let mut bins = Self { sweep, bin_of: vec![0; order.len()], labels: Vec::new() };
         for members in order.chunks(order.len().div_ceil(MOST_BINS)) {
             members.iter().for_each(|&(place, _)| bins.bin_of[place] = bins.labels.len());
-            bins.labels.push(canvas::printable(&sweep.axis.get(members[0].0).to_string()));
+            bins.labels.push(tick_label(sweep.axis.get(members[0].0)));
         }
         bins
     }
@@ -86,6 +87,13 @@ impl<'a> Bins<'a> {
             &self.labels,
             (720 / canvas::text_width(longest + 2)) as usize,
         )
+    }
+}
+
+fn tick_label(value: Value) -> String {
+    match value {
+        Value::Number(number) => format!("{number:.3e}").parse().map_or(value, Value::Number).to_string(),
+        _ => canvas::printable(&format!("{:.24}", value.to_string())),
     }
 }
 
@@ -171,10 +179,10 @@ fn effect(configs: &[Standing], bins: &Bins) -> Result<Figure> {
         .filter(|(pool, _)| pool.has_failures)
         .map(|(_, label)| label.as_str())
         .collect();
-    let warning = if flattered.is_empty() {
-        String::new()
-    } else {
-        format!(" Runs without a solution are left out at {}.", flattered.join(", "))
+    let warning = match flattered.len() {
+        0 => String::new(),
+        1..=5 => format!(" Runs without a solution are left out at {}.", flattered.join(", ")),
+        count => format!(" Runs without a solution are left out at {count} of the values."),
     };
     Ok(figure(
         configs,

@@ -45,7 +45,7 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
             ""
         };
         let caption = format!(
-            "Cost {}, by {}. Hub loads: {}.{sketch}",
+            "Cost {}, by {}: {}.{sketch}",
             fixed(record.cost, 2),
             analysis.label(job.config),
             network.describe_loads()
@@ -111,7 +111,7 @@ impl<'a> Network<'a> {
         let describe = |&hub: &usize| {
             let capacity = Some(self.sites.capacities[hub]).filter(|capacity| capacity.is_finite());
             format!(
-                "{}: {}{}",
+                "hub {} carries {}{}",
                 self.sites.name(hub),
                 amount(self.loads[hub]),
                 capacity.map(|capacity| format!(" of {}", amount(capacity))).unwrap_or_default()

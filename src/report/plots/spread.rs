@@ -1,11 +1,10 @@
 //! The distribution of each leading config's Gap over its runs.
 
 use plotters::prelude::*;
-use plotters::style::text_anchor::HPos;
 use statrs::statistics::{Data, OrderStatistics};
 
 use super::axis::Axis;
-use super::canvas::{self, INK, WIDTH};
+use super::canvas;
 use super::{Figure, Section, extent, shown};
 use crate::error::Result;
 use crate::report::Analysis;
@@ -19,18 +18,19 @@ pub(super) fn gaps(analysis: &Analysis) -> Result<Figure> {
         .collect();
     let (low, high) = extent(boxes.iter().filter_map(|(_, numbers)| *numbers).flatten());
     let rows = Axis::places("", &vec![String::new(); boxes.len()], 1).without_ticks();
-    let svg = canvas::svg((130 + 96 * boxes.len() as i32).max(300), |area| {
+    let row_height = if boxes.iter().any(|(label, _)| canvas::is_long(label)) { 120 } else { 92 };
+    let svg = canvas::svg((130 + row_height * boxes.len() as i32).max(300), |area| {
         let chart = canvas::chart(area, &Axis::percent("Gap of a run (%)", low, high), &rows, 0)?;
         for (index, (label, numbers)) in boxes.iter().enumerate() {
             let pixel = |gap: f64| chart.backend_coord(&(gap, (boxes.len() - 1 - index) as f64));
             let (left, middle) = pixel(f64::MIN);
-            canvas::write(area, label, (left + 12, middle - 22), HPos::Left, WIDTH - 100, INK)?;
+            canvas::label(area, label, (left + 12, middle - 20))?;
             let Some([lowest, first, median, third, highest]) =
                 numbers.map(|numbers| numbers.map(|gap| pixel(gap).0))
             else {
                 continue;
             };
-            let (y, colour) = (middle + 18, canvas::colour(index));
+            let (y, colour) = (middle + row_height / 2 - 26, canvas::colour(index));
             canvas::line(area, vec![(lowest, y), (highest, y)], colour, 3)?;
             for style in [WHITE.filled(), colour.mix(0.25).filled(), colour.stroke_width(3)] {
                 area.draw(&Rectangle::new([(first, y - 14), (third, y + 14)], style))?;
