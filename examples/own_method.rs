@@ -1,4 +1,4 @@
-// A method of one's own, in a campaign: cargo run --release --example own_method
+//! A method of one's own, in a campaign: `cargo run --release --example own_method`
 
 use hubsweep::{Error, Hubsweep, Method, Parameter, Run, Stop};
 

@@ -5,8 +5,35 @@
 //! it. It then has all that the built-in methods have: sweeps, the journal, tables and the report.
 //!
 //! ```no_run
-#![doc = include_str!("../examples/own_method.rs")]
+//! use hubsweep::{Error, Hubsweep, Method, Run, Stop};
+//!
+//! /// Tries each node as the only hub.
+//! struct OneHub;
+//!
+//! impl Method for OneHub {
+//!     fn kind(&self) -> &str {
+//!         "one-hub"
+//!     }
+//!
+//!     fn revision(&self) -> u32 {
+//!         1
+//!     }
+//!
+//!     fn search(&self, run: &mut Run<'_>) -> Result<(), Stop> {
+//!         let nodes = run.instance().nodes();
+//!         for hub in 0..nodes {
+//!             run.evaluate(&vec![hub; nodes])?;
+//!         }
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let outcome = Hubsweep::new().register(OneHub)?.run("campaign.toml", "results/mine")?;
+//! assert_eq!(outcome.failed, 0);
+//! # Ok::<(), Error>(())
 //! ```
+//!
+//! `examples/own_method.rs` also has a parameter and random numbers.
 
 // Each module uses only those above it.
 mod error;

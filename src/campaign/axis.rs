@@ -115,7 +115,10 @@ impl Axis {
                     ));
                 }
                 Ok(Self::listed(
-                    (0..=last as u64).map(|index| from * libm::pow(ratio, index as f64)), 12, whole))
+                    (0..=last as u64).map(|index| from * libm::pow(ratio, index as f64)),
+                    12,
+                    whole,
+                ))
             }
             (None, None, Some(count), _) => {
                 let logarithmic = logarithmic.unwrap_or(false);
@@ -130,7 +133,11 @@ impl Axis {
                 };
                 // Such values are irrational; six digits keep labels short, if they tell the values apart.
                 let is_coarse = logarithmic && (at(1.0, 0.0) / from - 1.0).abs() > 1e-3;
-                Ok(Self::listed((0..=last).map(|index| at(index as f64, (last - index) as f64)), if is_coarse { 6 } else { 12 }, whole))
+                Ok(Self::listed(
+                    (0..=last).map(|index| at(index as f64, (last - index) as f64)),
+                    if is_coarse { 6 } else { 12 },
+                    whole,
+                ))
             }
             _ => Err(range.locate(
                 Error::new("a range needs exactly one of `step`, `factor` and `count`").help(FORMS),

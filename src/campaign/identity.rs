@@ -38,7 +38,7 @@ impl Config<'_> {
         let MethodEntry { kind, solver, budget, .. } = self.method;
         let hasher = Hasher::new("hubsweep config 1").text(kind);
         let hasher = match solver {
-            Solver::Native(method) => hasher.integer(method.revision().into()),
+            Solver::Native { revision, .. } => hasher.integer((*revision).into()),
             Solver::Program(program) => {
                 let mut files: Vec<&str> =
                     program.files.iter().map(|file| file.sha256.as_str()).collect();
@@ -93,4 +93,20 @@ pub(super) fn seeds(field: Field, axis: &Axis) -> Result<Vec<u64>> {
         seed => Ok(seed),
     };
     axis.values().map(seed).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The values are from Python's `hashlib`, following `docs/journal.md`.
+    #[test]
+    fn the_stream_is_the_specified_hash() {
+        let stream = RunKey::stream(Hasher::new("x").finish_id(), 7, 3);
+        assert_eq!(
+            hex::encode(stream),
+            "176972b5fd270e6c26ae3c77fe9cc86438977fcec5c0ca3eceafe4ccc44fb70d"
+        );
+        assert_eq!(RunKey::short_seed(stream), 1522087051);
+    }
 }

@@ -8,8 +8,8 @@ use super::grid::Grid;
 use crate::error::{Error, Result};
 use crate::search::{Budget, Method, Registry, Settings};
 
-const KEYS: [&str; 8] =
-    ["kind", "name", "params", "zip", "budget", "command", "files", "grace_seconds"];
+const KEYS: [&str; 9] =
+    ["kind", "name", "revision", "params", "zip", "budget", "command", "files", "grace_seconds"];
 const PROGRAM_KEYS: [&str; 3] = ["command", "files", "grace_seconds"];
 
 pub(crate) struct MethodEntry {
@@ -21,8 +21,29 @@ pub(crate) struct MethodEntry {
 }
 
 pub(crate) enum Solver {
-    Native(Arc<dyn Method>),
+    /// `revision` is the method's own, unless the campaign asks for the stored runs of another.
+    Native {
+        method: Arc<dyn Method>,
+        revision: u32,
+    },
     Program(Program),
+}
+
+impl MethodEntry {
+    /// The runs of another revision can be reported, but not made.
+    pub(crate) fn check_runnable(&self) -> Result<()> {
+        match &self.solver {
+            Solver::Native { method, revision } if *revision != method.revision() => {
+                let message = format!(
+                    "method `{}` lacks runs of revision {revision}, and this hubsweep has revision {}",
+                    self.name,
+                    method.revision()
+                );
+                Err(Error::new(message).help("remove `revision` to make all its runs again, or use `hubsweep report` for the stored ones"))
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 /// A method with one value for each parameter.
@@ -83,6 +104,12 @@ fn entry(table: Table, campaign_budget: Budget, registry: &Registry) -> Result<M
     let name = table.read("name", Field::name)?.unwrap_or_else(|| kind.to_owned());
     let mut budget = table.read("budget", budget)?.unwrap_or(campaign_budget);
     let (solver, grid) = if kind == Registry::COMMAND {
+        if let Some(stray) = table.get("revision") {
+            return Err(stray.refuse(
+                "is not for external programs",
+                "remove it; a program's files identify it",
+            ));
+        }
         let grid = Grid::read(table, kind, None)?;
         let program = Program::read(table, &grid, &budget)?;
         // What never reaches the program must not be part of its runs' identity.
@@ -100,7 +127,13 @@ fn entry(table: Table, campaign_budget: Budget, registry: &Registry) -> Result<M
                 "remove it, or set `kind = \"command\"`",
             ));
         }
-        (Solver::Native(method.clone()), Grid::read(table, kind, Some(&method.parameters()))?)
+        let revision = table
+            .read("revision", |field| field.integer(0..=u32::MAX.into()))?
+            .map_or(method.revision(), |pinned| pinned as u32);
+        (
+            Solver::Native { method: method.clone(), revision },
+            Grid::read(table, kind, Some(&method.parameters()))?,
+        )
     };
     Ok(MethodEntry { name, kind: kind.to_owned(), solver, budget, grid })
 }

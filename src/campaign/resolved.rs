@@ -140,7 +140,7 @@ impl ResolvedMethod {
         };
         let zip = (0..swept.len()).map(group).filter(|names| names.len() > 1).collect();
         let (revision, command, files) = match &method.solver {
-            Solver::Native(native) => (Some(native.revision()), Vec::new(), Vec::new()),
+            Solver::Native { revision, .. } => (Some(*revision), Vec::new(), Vec::new()),
             Solver::Program(program) => {
                 let name = |path: &std::path::Path| {
                     path.file_name().unwrap_or_default().to_string_lossy().into_owned()

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use super::worker::{Shared, Task};
 use crate::campaign::{Campaign, Config};
 use crate::digest::Id;
+use crate::error::Result;
 use crate::search::Model;
 use crate::store::{Shard, Stored};
 
@@ -85,6 +86,14 @@ impl Work {
     /// How many of the whole campaign's runs the journal has.
     pub(super) fn stored(&self) -> usize {
         self.stored
+    }
+
+    pub(super) fn check_runnable(&self, campaign: &Campaign) -> Result<()> {
+        let mut configs = campaign.configs().zip(self.wanted.chunks(campaign.runs_of_a_config()));
+        let check = configs.try_for_each(|(config, runs)| {
+            if runs.contains(&true) { config.method.check_runnable() } else { Ok(()) }
+        });
+        check.map_err(|error| error.in_file(&campaign.path))
     }
 
     /// The indices of the wanted runs.

@@ -66,7 +66,7 @@ impl Worker<'_> {
             interrupt: self.interrupt,
         };
         let attempt = match &method.solver {
-            Solver::Native(native) => run_native(native.as_ref(), search),
+            Solver::Native { method, .. } => run_native(method.as_ref(), search),
             #[cfg(unix)]
             Solver::Program(program) => {
                 let files = task.instance.files.provide(

@@ -37,16 +37,7 @@ pub(crate) struct Found {
 
 /// Makes one run; `None` if an interrupt cut it short.
 pub(crate) fn search(method: &dyn Method, task: Task) -> Option<Found> {
-    let mut run = Run {
-        model: task.model,
-        settings: task.settings,
-        rng: Xoshiro256PlusPlus::from_seed(task.stream),
-        meter: Meter::start(task.budget, task.model.nodes(), task.interrupt),
-        target: task.target,
-        best_cost: f64::INFINITY,
-        best: Vec::new(),
-        trace: Trace::default(),
-    };
+    let mut run = Run::start(task);
     loop {
         let before = run.meter.evaluations();
         let ended_itself = method.search(&mut run).is_ok();
@@ -77,6 +68,19 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
+    pub(super) fn start(task: Task<'a>) -> Self {
+        Self {
+            model: task.model,
+            settings: task.settings,
+            rng: Xoshiro256PlusPlus::from_seed(task.stream),
+            meter: Meter::start(task.budget, task.model.nodes(), task.interrupt),
+            target: task.target,
+            best_cost: f64::INFINITY,
+            best: Vec::new(),
+            trace: Trace::default(),
+        }
+    }
+
     /// The problem to solve.
     pub fn instance(&self) -> &'a Instance {
         &self.model.instance

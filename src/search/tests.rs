@@ -1,1 +1,153 @@
+use std::sync::atomic::AtomicBool;
 
+use proptest::prelude::*;
+
+use super::*;
+use crate::digest::Hasher;
+use crate::problem::{Instance, Tightness, solution, testing};
+
+fn stream(seed: u64) -> [u8; 32] {
+    Hasher::new("test").integer(seed).finish()
+}
+
+/// Lends a run without limits to `body`.
+pub(super) fn with_run(
+    instance: Instance,
+    seed: u64,
+    body: impl FnOnce(&mut Run) -> Result<(), Stop>,
+) {
+    let model = Model::new(instance, Simd::chosen());
+    let task = Task {
+        model: &model,
+        settings: &Settings::new(),
+        budget: &Budget::default(),
+        target: None,
+        stream: stream(seed),
+        interrupt: &AtomicBool::new(false),
+    };
+    body(&mut Run::start(task)).unwrap();
+}
+
+fn solve(kind: &str, model: &Model, budget: Budget, target: Option<f64>) -> Found {
+    let registry = Registry::default();
+    let method = registry.get(kind).unwrap();
+    let settings = Parameter::defaults(&method.parameters());
+    search(
+        method.as_ref(),
+        Task {
+            model,
+            settings: &settings,
+            budget: &budget,
+            target,
+            stream: stream(1),
+            interrupt: &AtomicBool::new(false),
+        },
+    )
+    .unwrap()
+}
+
+fn evaluations(most: u64) -> Budget {
+    Budget { evaluations: Some(most), ..Budget::default() }
+}
+
+/// Every bit of every improvement's cost, and when it came.
+fn fingerprint(found: Found) -> String {
+    let end = found.trace.last().unwrap();
+    let hasher = Hasher::new("test").integer(found.evaluations);
+    let hasher = found.trace.ending_with(end).iter().fold(hasher, |hasher, point| {
+        hasher.integer(point.evaluations.unwrap()).numbers(&[point.cost])
+    });
+    found
+        .allocation
+        .iter()
+        .fold(hasher, |hasher, &hub| hasher.integer(hub as u64))
+        .finish_id()
+        .to_string()[..8]
+        .to_owned()
+}
+
+/// If this fails, a method's results have changed. Raise its revision, so that stored runs are
+/// made again, and then update its line.
+#[test]
+fn each_revision_gives_its_pinned_results_on_every_instruction_set() {
+    let pinned = [
+        "hybrid 1 2cb6edfe 061ad953",
+        "ga 1 adefa882 f471cb2d",
+        "sa 1 3f16cb7c 7776fadd",
+        "vns 1 70323b8e 77741316",
+        "descent 1 a6a26b64 a2b780e7",
+    ];
+    for simd in Simd::available() {
+        let models =
+            [testing::generated(43, Tightness::Tight, 1), testing::awkward(14, Some(3), 1)]
+                .map(|instance| Model::new(instance, simd));
+        let result = |method: &std::sync::Arc<dyn Method>| {
+            let prints = models
+                .each_ref()
+                .map(|model| fingerprint(solve(method.kind(), model, Budget::default(), None)));
+            format!("{} {} {}", method.kind(), method.revision(), prints.join(" "))
+        };
+        assert_eq!(
+            Registry::default().iter().map(result).collect::<Vec<_>>(),
+            pinned,
+            "with {}",
+            simd.name
+        );
+    }
+}
+
+#[test]
+fn a_budget_of_evaluations_is_used_up_and_never_passed() {
+    let model = Model::new(testing::generated(15, Tightness::Loose, 1), Simd::chosen());
+    for kind in Registry::default().kinds() {
+        let own = solve(kind, &model, Budget::default(), None).evaluations;
+        for most in [1, 7, 1_000, 2 * own + 100] {
+            let used = solve(kind, &model, evaluations(most), None).evaluations;
+            assert!(used <= most && used + 100 > most, "{kind} used {used} of {most}");
+        }
+        assert_eq!(
+            solve(kind, &model, Budget { stop_by_own_rule: true, ..evaluations(2 * own) }, None)
+                .evaluations,
+            own
+        );
+    }
+}
+
+#[test]
+fn a_run_stops_at_its_target() {
+    let model = Model::new(testing::generated(15, Tightness::Loose, 1), Simd::chosen());
+    for kind in Registry::default().kinds() {
+        let best = solve(kind, &model, Budget::default(), None).trace.last().unwrap();
+        assert_eq!(
+            Some(solve(kind, &model, Budget::default(), Some(best.cost)).evaluations),
+            best.evaluations,
+            "{kind}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(testing::seeded(150))]
+
+    #[test]
+    fn hybrid_finds_the_optimum_of_awkward_instances(nodes in 1..7_usize, hubs in 0..4_usize, seed in 0..1_000_000_u64) {
+        let instance = testing::awkward(nodes, Some(hubs.min(nodes)).filter(|&hubs| hubs > 0), seed);
+        let optimum = testing::brute_force(&instance);
+        let model = Model::new(instance, Simd::chosen());
+        let cost = solution::check(&model.instance, &solve("hybrid", &model, Budget::default(), None).allocation).ok();
+        prop_assert_eq!(cost.is_some(), optimum.is_some());
+        prop_assert!(cost.zip(optimum).is_none_or(|(cost, optimum)| cost <= optimum * (1.0 + 1e-9)), "{cost:?} is not {optimum:?}");
+    }
+
+    #[test]
+    fn what_a_method_keeps_is_feasible_and_costs_what_it_says(nodes in 1..12_usize, hubs in 0..12_usize, seed in 0..1_000_000_u64) {
+        let model = Model::new(testing::awkward(nodes, Some(hubs).filter(|hubs| (1..=nodes).contains(hubs)), seed), Simd::chosen());
+        for kind in Registry::default().kinds() {
+            let found = solve(kind, &model, evaluations(3_000), None);
+            if let Some(end) = found.trace.last() {
+                let cost = solution::check(&model.instance, &found.allocation).unwrap();
+                prop_assert!((cost - end.cost).abs() <= 1e-9 * model.scale, "{kind}");
+            }
+        }
+    }
+}

@@ -20,10 +20,11 @@ pub(crate) struct Census {
 impl Census {
     /// One census for each method. It walks only the configs that have stored runs.
     pub(crate) fn by_method(campaign: &Campaign, stored: &Stored) -> Vec<Self> {
-        let runs_of_a_config = campaign.run_count() / campaign.config_count();
         let census = |method: &crate::campaign::MethodEntry| {
-            let mut census =
-                Self { planned: method.grid.len() * runs_of_a_config, ..Self::default() };
+            let mut census = Self {
+                planned: method.grid.len() * campaign.runs_of_a_config(),
+                ..Self::default()
+            };
             let configs = (0..if stored.is_empty() { 0 } else { method.grid.len() })
                 .map(|index| stored.of_config(Config { method, index }.id()));
             for runs in configs.filter(|runs| !runs.is_empty()) {

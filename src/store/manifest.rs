@@ -51,7 +51,7 @@ impl Manifest {
             partial: runs.left() > 0,
             runs,
             sittings,
-            campaign_file: campaign.path.to_string_lossy().into_owned(),
+            campaign_file: from_here(campaign).to_string_lossy().into_owned(),
             campaign_sha256: sha256_hex(campaign.text.as_bytes()),
             campaign: campaign.resolved(),
             inputs,
@@ -95,7 +95,14 @@ impl Manifest {
     /// Whether it was made from this campaign file, or from one that was renamed to it.
     pub(super) fn is_of(&self, campaign: &Campaign) -> bool {
         let file = Path::new(&self.campaign_file);
-        file == campaign.path
+        file == from_here(campaign)
             || !file.exists() && self.campaign_sha256 == sha256_hex(campaign.text.as_bytes())
     }
+}
+
+/// Relative where it can be, as `results/` is, so that a project can move and its paths stay private.
+fn from_here(campaign: &Campaign) -> &Path {
+    let relative =
+        std::env::current_dir().ok().and_then(|here| campaign.path.strip_prefix(here).ok());
+    relative.unwrap_or(&campaign.path)
 }

@@ -1,1 +1,219 @@
+use std::path::Path;
 
+use proptest::prelude::*;
+
+use super::matrix::Quantity;
+use super::*;
+use crate::problem::{Problem, testing};
+
+const NODES: &str = "name,x,y,fixed_cost,capacity\nSão Paulo,0.5,1,1000,50\nRio,3,-4.25,2000,60\nBH,6,8,1500.5,70\n";
+const FLOWS: [f64; 9] = [0.0, 1.5, 2.0, 3.0, 0.0, 1250.0, 6.0, 7.0, 0.0];
+
+fn text(bytes: impl AsRef<[u8]>) -> Result<Text> {
+    Text::decode(Path::new("data.csv"), bytes.as_ref().to_vec())
+}
+
+fn nodes(bytes: impl AsRef<[u8]>) -> Result<Parts> {
+    nodes::read(&Sheet::parse(&text(bytes)?, None)?)
+}
+
+fn matrix_of(names: &[&str], content: impl AsRef<[u8]>, quantity: Quantity) -> Result<Vec<f64>> {
+    let names: Vec<String> = names.iter().map(|&name| name.to_owned()).collect();
+    matrix::read(&Sheet::parse(&text(content)?, None)?, &names, quantity)
+}
+
+fn flows(content: &str) -> Result<Vec<f64>> {
+    matrix_of(&["A", "B", "C"], content, Quantity::Flow)
+}
+
+fn instance(content: impl AsRef<[u8]>) -> Result<Parts> {
+    layout::instance(&text(content)?, None, None)
+}
+
+#[track_caller]
+fn assert_refused<T>(outcome: Result<T>, line: usize, cause: &str) {
+    let message = outcome.err().expect("it was accepted").to_string();
+    assert!(
+        message.contains(&format!("data.csv:{line}"))
+            && message.contains(cause)
+            && message.contains("help:"),
+        "{message}"
+    );
+}
+
+#[test]
+fn nodes_read_the_same_however_they_were_saved() {
+    let clean = nodes(NODES).unwrap();
+    assert_eq!(clean.names.as_deref().unwrap(), ["São Paulo", "Rio", "BH"]);
+    assert_eq!(clean.fixed_costs.as_deref().unwrap(), [1000.0, 2000.0, 1500.5]);
+    let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{mark}{NODES}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let european = NODES.replace(',', ";").replace('.', ",");
+    let variants = [
+        format!("\u{feff}{NODES}").into_bytes(),
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+        encoding_rs::WINDOWS_1252.encode(NODES).0.into_owned(),
+        NODES.replace('\n', "\r\n").into_bytes(),
+        NODES.replace('\n', "\r").into_bytes(),
+        NODES.replace(',', "\t").into_bytes(),
+        NODES.replace(',', " , ").into_bytes(),
+        NODES.replace('\n', ",,\n\n,,,,\n").into_bytes(),
+        NODES.replace("name,x,y,fixed_cost,capacity", "Node,X,Y,Fixed Cost (R$),CAPACITY").into_bytes(),
+        format!("Depots, as of 2026\n\n{NODES}").into_bytes(),
+        format!("sep=;\n{}", european.replace("1500,5", "1.500,5")).into_bytes(),
+        european.into_bytes(),
+        "capacity,note,y,x,name,fixed_cost\n50,,1,0.5,São Paulo,\"1,000\"\n60,big,-4.25,3,Rio,2e3\n70,,8,6,BH,1500.5".into(),
+    ];
+    for variant in variants {
+        assert_eq!(nodes(&variant).unwrap(), clean, "{}", String::from_utf8_lossy(&variant));
+    }
+}
+
+#[test]
+fn flows_read_the_same_in_every_shape() {
+    for shape in [
+        "0,1.5,2\n3,0,1250\n6,7,0",
+        "0 1.5  2\n3 0 1250\n6 7 0",
+        ",A,B,C\nA,0,1.5,2\nB,3,0,1250\nC,6,7,0",
+        "A,B,C\n0,1.5,2\n3,0,1250\n6,7,0",
+        "A,0,1.5,2\nB,3,0,1250\nC,6,7,0",
+        "A,B,C\nA,0,1.5,2\nB,3,0,1250\nC,6,7,0",
+        "Flows in 2026\n\nfrom/to;C;A;B\nB;1.250;3;\nC;;6;7\nA;2;;1,5",
+        "origin,destination,flow\nA,B,1.5\nA,C,2\nB,A,3\nB,C,1250\nC,A,6\nC,B,7",
+        "Flow\tTo\tFrom\n7\tB\tC\n1,5\tB\tA\n2\tC\tA\n3\tA\tB\n1250\tC\tB\n6\tA\tC",
+    ] {
+        assert_eq!(flows(shape).unwrap(), FLOWS, "{shape}");
+    }
+    assert_eq!(
+        matrix_of(&["1", "2", "3"], ",3,1,2\n2,1250,3,0\n3,0,6,7\n1,2,0,1.5", Quantity::Flow)
+            .unwrap(),
+        FLOWS
+    );
+}
+
+#[test]
+fn a_distance_serves_both_ways_unless_both_are_given() {
+    let distances =
+        |rows: &str| matrix_of(&["A", "B", "C"], format!("from,to,km\n{rows}"), Quantity::Distance);
+    assert_eq!(
+        distances("A,B,1\nC,A,2\nB,C,3\nC,B,4").unwrap(),
+        [0.0, 1.0, 2.0, 1.0, 0.0, 3.0, 2.0, 4.0, 0.0]
+    );
+    assert!(
+        distances("A,B,1\nC,A,2")
+            .unwrap_err()
+            .to_string()
+            .contains("no distance between `B` and `C`")
+    );
+}
+
+#[test]
+fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
+    assert_refused(nodes(NODES.replace("BH", "Rio")), 4, "duplicate node `Rio`, first on line 3");
+    assert_refused(nodes(NODES.replace("Rio,3", "\n\nRio,NaN")), 5, "not a finite number");
+    assert_refused(nodes(NODES.replace("-4.25", "-4,25")), 3, "6 cells");
+    assert_refused(nodes(NODES.replace(",60", ",")), 3, "capacity is missing");
+    assert_refused(nodes("name;x;y\nA;1.250;3\nB;2;4"), 2, "ambiguous");
+    assert_refused(nodes("name;x;y\nA;1,5;3\nB;2.5;4"), 3, "another decimal mark");
+    assert_refused(nodes("name,lat,lon\nA,120,30"), 2, "not within 90 degrees");
+    assert_refused(nodes("name,x,y,x\nA,1,2,3"), 1, "appears twice");
+    assert_refused(nodes(b"PK\x03\x04\x14\x00"), 1, "Excel workbook");
+    assert_refused(flows("origin,destination,flow\nA,B,1\nA,b,2"), 3, "did you mean `B`");
+    assert_refused(flows("origin,destination,flow\nA,B,1\nA,B,2"), 3, "duplicate pair");
+    assert_refused(flows("0,1,2\n3,0,-5\n6,7,0"), 2, "negative");
+    assert_refused(flows("0,1,2\n3,0,5"), 2, "2 rows for 3 nodes");
+    assert_refused(flows("0,1,2\n3,0\n6,7,0"), 2, "flow is missing");
+    assert_refused(flows(",A,B,B\nA,0,1,2\nB,3,0,5\nC,6,7,0"), 1, "duplicate node `B`");
+    assert_refused(flows("C,B,A\n0,1,2\n3,0,5\n6,7,0"), 1, "ambiguous");
+    assert_refused(
+        matrix_of(&["1", "2", "3"], "1,2,3\n0,1,2\n3,0,5", Quantity::Flow),
+        1,
+        "ambiguous",
+    );
+}
+
+#[test]
+fn layouts_are_told_apart_and_a_cut_file_is_refused() {
+    let ap = "2\n0 0\n3000 4000\n1 2\n3 4\n1\n3\n0.75\n2\n";
+    assert_eq!(instance(ap).unwrap().factors.transfer, 0.75);
+    assert_eq!(instance(format!("{ap}10 20\n30 40")).unwrap().capacities.unwrap(), [30.0, 40.0]);
+    assert_eq!(instance("2 1 2 3 4 0 5 6 0").unwrap().distances.unwrap(), [0.0, 5.0, 6.0, 0.0]);
+    assert_refused(instance(&ap[..ap.len() - 3]), 8, "truncated");
+    assert_refused(instance(ap.replace("3 4\n", "3 x\n")), 5, "`x` is not a number");
+    assert_refused(instance(ap.replace("1 2", "1 -2")), 4, "negative");
+    assert_refused(instance("1000000000"), 1, "above the limit of 5000");
+    // A CAB file of five nodes, cut at the 44 numbers that an AP file could have.
+    assert_refused(instance(format!("5\n{}1 1 1 1", "1 1 1 1 1\n".repeat(8))), 10, "truncated");
+}
+
+#[test]
+fn references_are_found_by_name_problem_and_hubs() {
+    let rows = "problem,instance,hubs,value,status\nusaphmp,net,2,20.5,optimal\nusaphmp,net,3,10,best known\ncsahlp,data/net.txt,,30,\ncsahlp,twice,,1,\ncsahlp,twice,,2,";
+    let table = ReferenceTable::parse(&text(rows).unwrap(), None).unwrap();
+    let value = |name, problem, hubs| {
+        table.find(name, problem, hubs).unwrap().map(|reference| reference.value)
+    };
+    assert_eq!(
+        [value("net-p2", Problem::Usaphmp, Some(2)), value("net", Problem::Csahlp, None)],
+        [Some(20.5), Some(30.0)]
+    );
+    assert_eq!(
+        [
+            value("net-p2[transfer=1]", Problem::Usaphmp, Some(2)),
+            value("net", Problem::Usahlp, None)
+        ],
+        [None, None]
+    );
+    assert_refused(table.find("twice", Problem::Csahlp, None), 6, "duplicate reference");
+}
+
+/// Bytes that get past the first checks of the readers.
+fn nearly_valid() -> impl Strategy<Value = Vec<u8>> {
+    let samples = [
+        NODES,
+        ",A,B,C\nA,0,1,2\nB,3,0,5\nC,6,7,0",
+        "from,to,flow\nA,B,1",
+        "2 1 2 3 4 0 5 6 0",
+        "1\n0 0\n1\n1 1 1 1\n5\n5",
+        "instance,reference\nA,1",
+        "7",
+    ];
+    let pieces = [
+        "", ",", ";", "\t", "\n", "\"", " ", "A", "1", "-", ".", "e9", "é", "\u{feff}", "\0",
+        "nan", "#",
+    ];
+    let edits = prop::collection::vec(
+        (any::<prop::sample::Index>(), 0..6_usize, prop::sample::select(pieces.to_vec())),
+        0..5,
+    );
+    (prop::sample::select(samples.to_vec()), edits).prop_map(|(sample, edits)| {
+        let mut bytes = sample.as_bytes().to_vec();
+        for (at, cut, piece) in edits {
+            let at = at.index(bytes.len() + 1);
+            bytes.splice(at..bytes.len().min(at + cut), piece.bytes());
+        }
+        bytes
+    })
+}
+
+proptest! {
+    #![proptest_config(testing::seeded(4_000))]
+
+    #[test]
+    fn no_reader_panics_and_what_it_accepts_is_sound(bytes in prop_oneof![4 => nearly_valid(), 1 => any::<Vec<u8>>()]) {
+        let column = text(&bytes).and_then(|text| layout::column(&text, 9, "capacity", None));
+        let square = [&["A", "B", "C"][..], &["1"], &["1", "2"]].map(|names| (names.len().pow(2), matrix_of(names, &bytes, Quantity::Distance)));
+        let from_layout = instance(&bytes).map(|parts| (parts.nodes.pow(2), Ok(parts.flows)));
+        for (size, outcome) in square.into_iter().chain([(9, column)]).chain(from_layout) {
+            match outcome {
+                Ok(values) => prop_assert!(values.len() == size && values.iter().all(|value| value.is_finite() && *value >= 0.0)),
+                Err(error) => prop_assert!(error.to_string().contains("data.csv")),
+            }
+        }
+        let errors = [nodes(&bytes).err(), instance(&bytes).err(), text(&bytes).and_then(|text| ReferenceTable::parse(&text, None)).err()];
+        prop_assert!(errors.iter().flatten().all(|error| error.to_string().contains("data.csv")));
+    }
+}

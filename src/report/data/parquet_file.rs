@@ -113,9 +113,10 @@ fn frame(names: &[PlSmallStr], buffers: Vec<Buffer>) -> io::Result<DataFrame> {
     .map_err(plain)
 }
 
+/// Polars keeps only the text of an I/O error. Its number tells a full disk from other causes.
 fn plain(error: PolarsError) -> io::Error {
-    match &error {
-        PolarsError::IO { error: cause, .. } => io::Error::new(cause.kind(), cause.to_string()),
-        _ => io::Error::other(error.to_string()),
-    }
+    let text = error.to_string();
+    let number =
+        text.rsplit_once("(os error ").and_then(|(_, rest)| rest.split(')').next()?.parse().ok());
+    number.map_or_else(|| io::Error::other(text), io::Error::from_raw_os_error)
 }

@@ -183,7 +183,7 @@ pub(super) fn sittings(analysis: &Analysis) -> Grid {
         groups.entry(set_up).or_insert((&sitting.started, 0)).1 += 1;
     }
     let rows = groups.into_iter().map(|(set_up, (started, count))| {
-        [&[started.clone()], &set_up[..], &[count.to_string()]].concat()
+        [std::slice::from_ref(started), &set_up[..], &[count.to_string()]].concat()
     });
     Grid::new(
         &["First started", "CPU", "System", "Vectors", "hubsweep"],

@@ -47,10 +47,21 @@ impl Axis {
 
     /// Logarithmic away from zero and linear near it, as Gaps are often zero and sometimes huge.
     pub(super) fn percent(title: &str, low: f64, high: f64) -> Self {
-        let range = if low > 0.02 { low / 2.0 } else { (low * 1.3).min(-0.002) }..(high * 1.5).max(0.13);
-        let multiples: &[f64] = if range.start > 0.0 && range.end / range.start < 300.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
-        let sizes = (-2..40).flat_map(|power| multiples.iter().map(move |multiple| multiple * 10_f64.powi(power)));
-        let ticks = sizes.flat_map(|tick| [-tick, tick]).chain([0.0]).filter(|tick| range.contains(tick)).map(|tick| (tick, short(tick))).collect();
+        let range =
+            if low > 0.02 { low / 2.0 } else { (low * 1.3).min(-0.002) }..(high * 1.5).max(0.13);
+        let multiples: &[f64] = if range.start > 0.0 && range.end / range.start < 300.0 {
+            &[1.0, 2.0, 5.0]
+        } else {
+            &[1.0]
+        };
+        let sizes = (-2..40)
+            .flat_map(|power| multiples.iter().map(move |multiple| multiple * 10_f64.powi(power)));
+        let ticks = sizes
+            .flat_map(|tick| [-tick, tick])
+            .chain([0.0])
+            .filter(|tick| range.contains(tick))
+            .map(|tick| (tick, short(tick)))
+            .collect();
         Self { title: title.to_owned(), range, warp: |value| (value / 0.005).asinh(), ticks }
     }
 

@@ -117,7 +117,9 @@ pub(super) fn label(area: &Area, label: &str, (x, y): Pixel) -> Drawn {
         Some(at) => vec![(&label[..at], y - 14), (&label[at + 1..], y + 14)],
         None => vec![(label, y)],
     };
-    lines.into_iter().try_for_each(|(text, y)| write(area, text, (x, y), HPos::Left, WIDTH - 30 - x, INK))
+    lines
+        .into_iter()
+        .try_for_each(|(text, y)| write(area, text, (x, y), HPos::Left, WIDTH - 30 - x, INK))
 }
 
 pub(super) fn line(area: &Area, points: Vec<Pixel>, colour: RGBColor, width: u32) -> Drawn {
@@ -150,7 +152,8 @@ pub(super) struct Series {
 /// Lines with markers, and a legend below.
 pub(super) fn line_plot(x: &Axis, y: &Axis, all: &[Series]) -> Result<String> {
     const MARKERS: usize = 8;
-    let row_height = if all.iter().any(|series| is_long(&series.label)) { 2 * LINE - 6 } else { LINE };
+    let row_height =
+        if all.iter().any(|series| is_long(&series.label)) { 2 * LINE - 6 } else { LINE };
     let legend = row_height * all.len() as i32;
     svg(560 + legend, |area| {
         let chart = chart(area, x, y, legend)?;

@@ -92,7 +92,9 @@ impl<'a> Bins<'a> {
 
 fn tick_label(value: Value) -> String {
     match value {
-        Value::Number(number) => format!("{number:.3e}").parse().map_or(value, Value::Number).to_string(),
+        Value::Number(number) => {
+            format!("{number:.3e}").parse().map_or(value, Value::Number).to_string()
+        }
         _ => canvas::printable(&format!("{:.24}", value.to_string())),
     }
 }

@@ -10,6 +10,20 @@ use crate::error::{Error, Result};
 /// Slurm's default MaxArraySize, for when the cluster cannot be asked.
 const DEFAULT_ARRAY_LIMIT: usize = 1001;
 
+/// A job in any other state, such as a suspended one, may still make runs.
+const ENDED: [&str; 10] = [
+    "BOOT_FAIL",
+    "CANCELLED",
+    "COMPLETED",
+    "DEADLINE",
+    "FAILED",
+    "NODE_FAIL",
+    "OUT_OF_MEMORY",
+    "PREEMPTED",
+    "REVOKED",
+    "TIMEOUT",
+];
+
 pub(super) const REPORT_SUFFIX: &str = "-report";
 
 #[derive(Default)]
@@ -64,10 +78,11 @@ pub(super) fn queue(name: &str) -> Result<Queue> {
         "--noheader",
         "--all",
         "--array",
+        "--states=all",
         "--format=%F %T %j",
         &format!("--name={name},{name}{REPORT_SUFFIX}"),
     ]);
-    // A user's defaults, such as SQUEUE_STATES, could hide jobs.
+    // A user's defaults, such as SQUEUE_PARTITION, could hide jobs.
     for (variable, _) in std::env::vars_os()
         .filter(|(variable, _)| variable.as_encoded_bytes().starts_with(b"SQUEUE_"))
     {
@@ -79,6 +94,7 @@ pub(super) fn queue(name: &str) -> Result<Queue> {
             continue;
         };
         match state {
+            _ if ENDED.contains(&state) => continue,
             _ if job_name != name => queue.reports += 1,
             "PENDING" => queue.pending += 1,
             _ => queue.running += 1,

@@ -1,7 +1,7 @@
 //! The two batch scripts.
 //!
-//! No path appears in a directive, where Slurm would expand its `%`: the job starts in its own
-//! folder, and the logs have fixed names. Paths appear only in the body, quoted for the shell.
+//! A path is quoted twice over: for the shell in the body, and for sbatch in a directive, where a
+//! log's name is also a pattern in which `%` is special.
 
 use std::path::Path;
 
@@ -23,6 +23,8 @@ impl Scripts {
         home: &Path,
         tasks: usize,
     ) -> Result<Self> {
+        let pattern = text(home)?.replace('%', "%%");
+        let log = |file: &str| directive("output", Some(&format!("{pattern}/{file}")));
         let mut environment = options.setup.clone();
         // The job has another working folder, and perhaps another cache.
         if let Some(data) =
@@ -56,10 +58,9 @@ impl Scripts {
             format!("--job-name={name}"),
             format!("--array=0-{}{throttle}", tasks - 1),
             format!("--cpus-per-task={}", options.cpus),
-            "--output=task-%a.log".to_owned(),
+            log("task-%a.log"),
         ];
-        let report =
-            [format!("--job-name={name}{REPORT_SUFFIX}"), "--output=report.log".to_owned()];
+        let report = [format!("--job-name={name}{REPORT_SUFFIX}"), log("report.log")];
         Ok(Self {
             tasks: script(&array, " --task \"$SLURM_ARRAY_TASK_ID\""),
             report: script(&report, ""),
@@ -74,7 +75,7 @@ fn directive(option: &str, value: Option<&str>) -> String {
         Some(value)
             if value
                 .chars()
-                .all(|letter| letter.is_ascii_alphanumeric() || "-_:.,/@=".contains(letter)) =>
+                .all(|letter| letter.is_ascii_alphanumeric() || "-_:.,/@=%".contains(letter)) =>
         {
             format!("--{option}={value}")
         }
@@ -85,9 +86,15 @@ fn directive(option: &str, value: Option<&str>) -> String {
 }
 
 fn quoted(path: &Path) -> Result<String> {
-    let quoted = path.to_str().and_then(|text| shlex::try_quote(text).ok());
-    quoted.map(String::from).ok_or_else(|| {
-        Error::new(format!("the path {} is not valid UTF-8", path.display()))
-            .help("rename the folder")
-    })
+    shlex::try_quote(text(path)?).map(String::from).map_err(|cause| Error::new(cause.to_string()))
+}
+
+/// A backslash would turn off Slurm's patterns, and a line break would end the directive.
+fn text(path: &Path) -> Result<&str> {
+    path.to_str()
+        .filter(|text| !text.contains(|letter: char| letter == '\\' || letter.is_control()))
+        .ok_or_else(|| {
+            Error::new(format!("Slurm cannot be given the path {}", path.display()))
+                .help("use one in UTF-8, without backslashes or control characters")
+        })
 }

@@ -1,0 +1,112 @@
+use std::fs;
+
+use crate::support::{Lab, benchmark_data, files, project};
+
+fn shipped(name: &str) -> Lab {
+    Lab::with_ap(&fs::read_to_string(project(&format!("campaigns/{name}.toml"))).unwrap())
+}
+
+fn numbers(lab: &Lab, table: &str, column: &str) -> Vec<f64> {
+    lab.column(table, column).iter().map(|cell| cell.parse().unwrap()).collect()
+}
+
+#[test]
+#[ignore = "needs the AP files, with Solutions-CSAHLP.txt, in HUBSWEEP_DATA"]
+fn each_published_solution_is_feasible_and_costs_its_published_value() {
+    let (lab, published) = (
+        Lab::with_ap(""),
+        fs::read_to_string(benchmark_data().join("AP/Solutions-CSAHLP.txt")).unwrap(),
+    );
+    let solutions: Vec<&str> = published.split("Problem ").skip(1).collect();
+    assert_eq!(solutions.len(), 20);
+    for solution in solutions {
+        let after = |label: &str| {
+            solution.split_once(label).unwrap().1.lines().next().unwrap().split_whitespace()
+        };
+        let (name, value) =
+            (solution.split_whitespace().next().unwrap(), after("Objective:").next().unwrap());
+        let allocation: Vec<String> = after("Allocation:")
+            .map(|hub| (hub.parse::<usize>().unwrap() + 1).to_string())
+            .collect();
+        let verdict = lab
+            .hubsweep(&format!("verify AP{name} --allocation {}", allocation.join(",")))
+            .exits(0);
+        assert!(
+            verdict
+                .prints(&format!("feasible, cost {value}, Gap 0.000%"))
+                .stdout
+                .trim_end()
+                .ends_with(value)
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the AP files in HUBSWEEP_DATA"]
+fn the_papers_methods_are_no_worse_than_published_and_as_in_results() {
+    let lab = shipped("paper");
+    lab.run();
+    let gaps = numbers(&lab, "methods", "gap");
+    assert!(
+        gaps.iter().zip([0.459, 2.6645, 1.2085]).all(|(ours, theirs)| *ours <= theirs),
+        "{gaps:?}"
+    );
+    assert_eq!(lab.column("methods", "feasible"), ["200"; 3]);
+    assert_eq!(lab.read("out/tables.md").matches("## Table").count(), 3);
+    let means = lab.column("summary", "mean");
+    fs::copy(project("results/published/paper/summary.csv"), lab.path("out/summary.csv")).unwrap();
+    assert_eq!(means, lab.column("summary", "mean"), "run scripts/publish-results.sh");
+}
+
+#[test]
+#[ignore = "needs the AP files in HUBSWEEP_DATA"]
+fn hybrid_reaches_every_ap_reference_in_every_run() {
+    for (name, jobs) in [("hybrid-ap", 28), ("hybrid-variants", 36), ("hybrid-own-rule", 20)] {
+        // Evaluations stand in for seconds, so that the machine's speed plays no part.
+        let lab = shipped(name);
+        let untimed =
+            lab.read("campaign.toml").replace("seconds = ", "evaluations = 200_000_000 # ");
+        lab.write("campaign.toml", untimed);
+        lab.run();
+        assert_eq!(lab.column("summary", "hits"), vec!["10"; jobs], "{name}");
+        assert!(lab.column("summary", "reference_kind").iter().all(|kind| kind != "campaign-best"));
+        assert!(numbers(&lab, "summary", "gap").iter().all(|gap| gap.abs() < 1e-4));
+    }
+}
+
+#[test]
+#[ignore = "needs 250IIIi and 500IIIi in HUBSWEEP_DATA/other, and Python"]
+fn hybrid_reaches_the_optima_of_the_large_instances() {
+    let lab = shipped("hybrid-large");
+    let mut prepare = lab.program("python3");
+    assert!(
+        prepare
+            .arg(project("scripts/prepare_large.py"))
+            .arg(benchmark_data().join("other"))
+            .args(["--out", "data"])
+            .status()
+            .unwrap()
+            .success()
+    );
+    lab.edit("seconds = 30.0", "evaluations = 200_000_000");
+    lab.run();
+    assert_eq!(lab.column("summary", "hits"), ["10"; 4]);
+    assert!(numbers(&lab, "summary", "gap").iter().all(|gap| gap.abs() < 1e-6));
+}
+
+#[test]
+#[ignore = "needs the AP files in HUBSWEEP_DATA"]
+fn a_published_reference_belongs_only_to_the_published_numbers() {
+    let lab = Lab::new(
+        "repeats = 1\nmethods = [{ kind = \"descent\" }]\n[[instances]]\nap = { nodes = 10, fixed = \"L\" }\ntransfer = [0.5, 0.75]",
+    );
+    for (path, bytes) in files(&benchmark_data().join("AP")) {
+        lab.write(&format!("data/AP/{}", path.file_name().unwrap().display()), bytes);
+    }
+    lab.write("data/AP/CapT.10", "9999 ".repeat(10));
+    lab.run().says("not the authors'");
+    assert_eq!(
+        lab.column("summary", "reference_kind"),
+        ["campaign-best", "optimal", "campaign-best", "campaign-best"]
+    );
+}

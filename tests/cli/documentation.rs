@@ -1,0 +1,120 @@
+use std::fs;
+
+use crate::support::{Lab, Outcome, SMALL, files, project};
+
+fn pages() -> Vec<(String, String)> {
+    let paths = files(&project("docs"))
+        .into_keys()
+        .chain([project("README.md")])
+        .filter(|path| path.extension().is_some_and(|end| end == "md"));
+    paths.map(|path| (path.display().to_string(), fs::read_to_string(path).unwrap())).collect()
+}
+
+/// Stand-ins for every file that the campaigns in the docs and in `campaigns/` name.
+fn furnished() -> Lab {
+    let lab = Lab::new("");
+    let generated =
+        |nodes: usize| lab.hubsweep(&format!("generate --nodes {nodes}")).exits(0).stdout;
+    for nodes in [10, 20, 25, 40, 50, 100, 200] {
+        lab.write(&format!("data/AP/{nodes}.3"), generated(nodes));
+        for kind in ["FcostL", "FcostT", "CapL", "CapT"] {
+            lab.write(&format!("data/AP/{kind}.{nodes}"), "9999 ".repeat(nodes));
+        }
+    }
+    for name in ["250IIIi", "500IIIi", "CAB25"] {
+        lab.write(&format!("campaigns/data/{name}.txt"), generated(6));
+        lab.write(&format!("campaigns/data/{name}.cap"), "9999 ".repeat(6));
+    }
+    for script in [
+        "campaigns/solver",
+        "campaigns/weights.bin",
+        "scripts/highs_solver.py",
+        "campaigns/highs_solver.py",
+        "bin/python3",
+    ] {
+        lab.write(script, "");
+        #[cfg(unix)]
+        fs::set_permissions(lab.path(script), std::os::unix::fs::PermissionsExt::from_mode(0o755))
+            .unwrap();
+    }
+    // The docs show these files in full.
+    for (_, page) in pages() {
+        for (name, block) in
+            page.split("```csv ").skip(1).filter_map(|block| block.split_once('\n'))
+        {
+            lab.write(&format!("campaigns/{name}"), block.split("```").next().unwrap());
+        }
+    }
+    lab
+}
+
+#[test]
+#[cfg(unix)]
+fn every_shipped_campaign_and_every_one_in_the_docs_is_valid() {
+    let lab = furnished();
+    let shipped = files(&project("campaigns"))
+        .into_iter()
+        .filter(|(path, _)| path.extension().is_some_and(|end| end == "toml"));
+    let mut campaigns: Vec<(String, String)> = shipped
+        .map(|(path, bytes)| (path.display().to_string(), String::from_utf8(bytes).unwrap()))
+        .collect();
+    for (path, page) in pages() {
+        campaigns.extend(
+            page.split("```toml\n")
+                .skip(1)
+                .map(|block| (path.clone(), block.split("```").next().unwrap().to_owned())),
+        );
+    }
+    assert!(campaigns.len() > 18);
+    for (source, mut campaign) in campaigns {
+        // A fragment gets what it lacks.
+        for (table, filler) in
+            [("[[instances]]", "generate = { nodes = 5 }"), ("[[methods]]", "kind = \"hybrid\"")]
+        {
+            if !campaign.contains(table) {
+                campaign += &format!("\n{table}\n{filler}\n");
+            }
+        }
+        lab.write("campaigns/checked.toml", &campaign);
+        let outcome = Outcome::from(
+            lab.command("run campaigns/checked.toml --dry-run")
+                .env("PATH", lab.path("bin"))
+                .output()
+                .unwrap(),
+        );
+        assert_eq!(outcome.status, Some(0), "{source}:\n{campaign}\n{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn the_demo_runs_without_data_and_hybrid_hits_every_reference() {
+    let lab = Lab::new(&fs::read_to_string(project("campaigns/demo.toml")).unwrap());
+    lab.edit("repeats = 10", "repeats = 1");
+    lab.run().prints("out/report.html");
+    assert_eq!(lab.table("methods")[0]["optima"], "14");
+}
+
+#[test]
+fn the_docs_name_every_parameter_with_its_default_and_every_column() {
+    let lab = Lab::new(SMALL);
+    let methods = fs::read_to_string(project("docs/methods.md")).unwrap();
+    for kind in ["hybrid", "ga", "sa", "vns", "descent"] {
+        let section =
+            methods.split(&format!("## `{kind}`")).nth(1).unwrap().split("\n## ").next().unwrap();
+        for line in lab.hubsweep(&format!("methods {kind}")).exits(0).stdout.lines().skip(3) {
+            let words: Vec<&str> = line.split_whitespace().collect();
+            assert!(
+                section.contains(&format!("| `{}` | {} |", words[0], words[1])),
+                "{kind}: {line}"
+            );
+        }
+    }
+    lab.run();
+    let outputs = fs::read_to_string(project("docs/outputs.md")).unwrap();
+    for table in ["runs", "summary", "methods", "instances", "statistics"] {
+        assert!(
+            lab.table(table)[0].keys().all(|column| outputs.contains(&format!("`{column}`"))),
+            "a column of {table} is not described"
+        );
+    }
+}

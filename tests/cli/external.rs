@@ -1,0 +1,196 @@
+use std::os::unix::fs::PermissionsExt;
+
+use rustix::process::Signal;
+
+use crate::support::{Lab, Row, wait_until};
+
+const CAMPAIGN: &str = r#"repeats = 1
+
+[[instances]]
+generate = { nodes = 3 }
+capacity = 3999
+
+[[methods]]
+kind = "command"
+command = ["./my solver's.sh", "{instance}"]
+"#;
+
+/// Every node a hub: feasible, but dear.
+const GOOD: &str = r#"echo '{"allocation": [1, 2, 3]}'"#;
+
+/// Leaves the numbers of a child, a grandchild and one that leaves the group, all deaf to SIGTERM.
+const BROOD: &str = "trap '' TERM; sleep 1000 & echo $! >> pids; (sleep 1000 & echo $! >> pids; wait) & bash -c 'set -m; sleep 1000 & echo $! >> pids; wait' & wait";
+
+fn lab(script: &str) -> Lab {
+    let lab = Lab::new(CAMPAIGN);
+    set_script(&lab, script);
+    lab
+}
+
+fn set_script(lab: &Lab, script: &str) {
+    // A copy made by another process is never open for writing in a thread of ours that forks.
+    lab.write("draft", format!("#!/bin/sh\n{script}\n"));
+    assert!(lab.program("cp").args(["draft", "my solver's.sh"]).status().unwrap().success());
+    std::fs::set_permissions(lab.path("my solver's.sh"), PermissionsExt::from_mode(0o755)).unwrap();
+}
+
+fn with_budget(lab: Lab, budget: &str) -> Lab {
+    lab.edit("kind =", &format!("budget = {{ {budget} }}\ngrace_seconds = 0.5\nkind ="));
+    lab
+}
+
+#[track_caller]
+fn only_run(lab: &Lab, exit: i32) -> Row {
+    lab.hubsweep("run --out out").exits(exit);
+    lab.table("runs").remove(0)
+}
+
+fn assert_brood_dies(lab: &Lab) {
+    assert_eq!(lab.read("pids").lines().count(), 3);
+    for pid in lab.read("pids").lines() {
+        let state = || {
+            String::from_utf8(
+                lab.program("ps").args(["-o", "stat=", "-p", pid]).output().unwrap().stdout,
+            )
+            .unwrap()
+        };
+        wait_until(|| state().trim().is_empty() || state().contains('Z'));
+    }
+}
+
+#[test]
+fn placeholders_are_filled_without_a_shell() {
+    let lab = with_budget(
+        lab(&format!(
+            "head -2 \"$1\" > head; shift; printf '%s\\n' \"$@\" > \"arguments$1\"; {GOOD}"
+        )),
+        "seconds = 100.5",
+    );
+    lab.edit("\"{instance}\"]", r#""{instance}", "{depth}", "{seed}", "-t={time_limit}", "{mode}", "{{depth}} {\"a\": 1}"]"#);
+    lab.edit("kind =", "params = { depth = [1, 2], mode = '$HOME; *' }\nkind =");
+    lab.run();
+    assert_eq!(lab.read("head"), "hubsweep-instance 1\nnodes 3\n");
+    let [first, second] = ["arguments1", "arguments2"]
+        .map(|name| lab.read(name).lines().map(str::to_owned).collect::<Vec<_>>());
+    assert_eq!(first[2..], ["-t=100.5", "$HOME; *", "{depth} {\"a\": 1}"]);
+    assert!(first[1].parse::<i32>().unwrap() > 0 && first[1] == second[1]);
+    assert!(lab.table("runs")[0]["peak_memory_bytes"].parse::<u64>().unwrap() > 0);
+}
+
+#[test]
+fn nothing_that_a_program_says_is_trusted() {
+    let honest = only_run(&lab(GOOD), 0);
+    let boastful = only_run(&lab(r#"echo log; printf '{"cost": 1, "allocation": [1, 2, 3]}'"#), 0);
+    assert!(
+        boastful["cost"] == honest["cost"] && boastful["message"].contains("claimed a cost of 1")
+    );
+    for (script, status, message) in [
+        (r#"echo '{"allocation": [1, 1, 1]}'"#, "infeasible", "above its capacity"),
+        (r#"echo '{"allocation": [2, 3, 1]}'"#, "infeasible", "not a hub"),
+        (
+            &format!("{GOOD}; echo '{{\"allocation\": [1, 1, 1]}}'"),
+            "infeasible",
+            "above its capacity",
+        ),
+        (r#"echo '{"allocation": [0, 1, 2]}'"#, "error", "nodes 1 to 3"),
+        (r#"echo '{"allocation": [1, 2]}'"#, "error", "2 entries for 3 nodes"),
+        ("true", "error", "printed no line"),
+        ("head -c 100000 /dev/urandom", "error", "printed no line"),
+        (
+            &format!("{GOOD}; echo last words >&2; exit 3"),
+            "error",
+            "exit status: 3; stderr: last words",
+        ),
+        ("kill -SEGV $$", "error", "SIGSEGV"),
+    ] {
+        let run = only_run(&lab(script), i32::from(status == "error"));
+        assert_eq!(
+            (&*run["status"], &*run["cost"], &*run["allocation"]),
+            (status, "", ""),
+            "{script}"
+        );
+        assert!(run["message"].contains(message), "{}", run["message"]);
+    }
+}
+
+#[test]
+fn a_flood_of_output_keeps_only_the_tail_of_stderr() {
+    let run =
+        only_run(&lab("head -c 30000000 /dev/zero; yes | head -c 30000000 >&2; echo end >&2"), 1);
+    assert!(run["message"].ends_with("y\nend") && run["message"].len() < 2_200);
+}
+
+#[test]
+fn at_the_time_limit_the_last_whole_solution_counts_and_nothing_survives() {
+    let solved = with_budget(
+        lab(&format!("{GOOD}; printf '{{\"allocation\": [1, 1'; {BROOD}")),
+        "seconds = 2",
+    );
+    assert_eq!(only_run(&solved, 0)["allocation"], "1 2 3");
+    assert_brood_dies(&solved);
+    assert_eq!(only_run(&with_budget(lab("sleep 1000"), "seconds = 0.1"), 1)["status"], "timeout");
+    let last_words = with_budget(
+        lab(&format!("answer() {{ {GOOD}; exit 143; }}; trap answer TERM; sleep 1000 & wait")),
+        "seconds = 2",
+    );
+    assert_eq!(only_run(&last_words, 0)["status"], "ok");
+}
+
+#[test]
+fn nothing_survives_ctrl_c() {
+    let lab = lab(&format!("{GOOD}; {BROOD}"));
+    lab.write("pids", "");
+    let running = lab.start("run --out out");
+    wait_until(|| lab.read("pids").lines().count() == 3);
+    running.signal(Signal::INT).exits(130);
+    assert_brood_dies(&lab);
+    assert_eq!(lab.recorded(), 0);
+}
+
+#[test]
+fn a_program_is_stopped_at_the_reference() {
+    let lab = with_budget(lab(&format!("{GOOD}; sleep 1000")), "stop_at_reference = true");
+    lab.edit("capacity =", "reference = 1e9\ncapacity =");
+    assert_eq!(only_run(&lab, 0)["status"], "ok");
+}
+
+#[test]
+fn a_rebuilt_program_or_a_changed_file_reruns_and_failures_wait_for_a_retry() {
+    let lab = lab(&format!("test -e licence && {GOOD}"));
+    lab.edit("kind =", "files = [\"weights\"]\nkind =");
+    lab.write("weights", "1");
+    lab.hubsweep("run --out out").exits(1).says("1 run(s) failed");
+    lab.write("licence", "");
+    lab.hubsweep("run --out out").exits(1).says("nothing to run");
+    lab.hubsweep("run --out out --retry-failed").exits(0).says("1 runs to make");
+    lab.write("weights", "2");
+    lab.run().says("file weights changed");
+    set_script(&lab, GOOD);
+    lab.run().says("file my solver's.sh changed");
+    assert_eq!((lab.recorded(), lab.table("runs").len()), (4, 1));
+}
+
+#[test]
+fn a_program_that_changes_in_mid_campaign_stops_it() {
+    let lab = lab(&format!("echo more >> weights; {GOOD}"));
+    lab.edit("kind =", "files = [\"weights\"]\nkind =");
+    lab.write("weights", "");
+    lab.hubsweep("run --out out").exits(2).says("weights changed while the campaign ran");
+    assert_eq!(lab.recorded(), 0);
+}
+
+#[test]
+fn a_command_that_cannot_work_is_refused_before_the_campaign_starts() {
+    for (old, new, cause) in [
+        ("./my solver's.sh", "./missing", "was not found"),
+        ("./my solver's.sh", "./draft", "is not executable"),
+        ("{instance}", "{instanse}", "did you mean `instance`"),
+        ("{instance}", "{time_limit}", "the budget has no `seconds`"),
+        ("kind =", "params = { depth = [1, 2] }\nkind =", "never uses the swept parameter `depth`"),
+    ] {
+        let lab = lab(GOOD);
+        lab.edit(old, new);
+        lab.hubsweep("run --out out").exits(2).says(cause);
+        assert!(!lab.path("out").exists());
+    }
+}

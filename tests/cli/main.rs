@@ -1,0 +1,23 @@
+//! The real binary, end to end. One test program, because each takes long to link.
+//!
+//! Ignored tests need the AP files, Python packages, pdflatex or Slurm, as their reasons say.
+
+mod ap_data;
+mod bad_input;
+#[cfg(unix)]
+mod crashes;
+mod documentation;
+#[cfg(unix)]
+mod external;
+mod fetch;
+mod format_1;
+mod library;
+mod one_instance;
+mod other_tools;
+mod own_data;
+mod reports;
+mod resuming;
+#[cfg(unix)]
+mod slurm;
+mod support;
+mod sweeps;
