@@ -55,7 +55,7 @@ def main() -> None:
 
     columns = allocation_columns(highs)
     highs.cbMipImprovingSolution.subscribe(
-        lambda event: print_solution(columns, event.data_out.mip_solution)
+        lambda event: print_solution(columns, list(event.data_out.mip_solution))
     )
     highs.run()
 
