@@ -40,6 +40,7 @@ mod error;
 
 mod atomic;
 mod digest;
+mod words;
 
 mod problem;
 

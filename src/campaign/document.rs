@@ -82,10 +82,16 @@ impl<'a> Table<'a> {
         };
         let error = Error::new(format!("unknown key `{}`", stray.key));
         // In TOML a key belongs to the table above it, however it is indented.
-        let error = if super::KEYS.contains(&stray.key) {
-            error.help("this key belongs at the top, above the first table")
-        } else {
-            error.suggest(stray.key, keys)
+        let error = match stray.key {
+            key if super::KEYS.contains(&key) => {
+                error.help("this key belongs at the top, above the first table")
+            }
+            "alpha" if keys.contains(&"transfer") => error.help("did you mean `transfer`?"),
+            "p" if keys.contains(&"hubs") => error.help("did you mean `hubs`?"),
+            key if keys.contains(&"params") => error
+                .suggest(key, keys)
+                .help("a parameter of the method goes in `params = { ... }`"),
+            key => error.suggest(key, keys),
         };
         Err(stray.locate_key(error))
     }

@@ -40,18 +40,9 @@ impl Config<'_> {
         let hasher = match solver {
             Solver::Native { revision, .. } => hasher.integer((*revision).into()),
             Solver::Program(program) => {
-                let mut files: Vec<&str> =
-                    program.files.iter().map(|file| file.sha256.as_str()).collect();
-                files[1..].sort_unstable();
-                let list = |hasher: Hasher, texts: &[&str]| {
-                    texts
-                        .iter()
-                        .fold(hasher.integer(texts.len() as u64), |hasher, text| hasher.text(text))
-                };
-                list(
-                    list(hasher, &files),
-                    &program.command[1..].iter().map(String::as_str).collect::<Vec<_>>(),
-                )
+                let arguments = &program.command[1..];
+                let hasher = hasher.text(&program.revision).integer(arguments.len() as u64);
+                arguments.iter().fold(hasher, |hasher, argument| hasher.text(argument))
             }
         };
         let hasher = hasher

@@ -32,17 +32,15 @@ pub(crate) enum Solver {
 impl MethodEntry {
     /// The runs of another revision can be reported, but not made.
     pub(crate) fn check_runnable(&self) -> Result<()> {
-        match &self.solver {
+        let revision = match &self.solver {
             Solver::Native { method, revision } if *revision != method.revision() => {
-                let message = format!(
-                    "method `{}` lacks runs of revision {revision}, and this hubsweep has revision {}",
-                    self.name,
-                    method.revision()
-                );
-                Err(Error::new(message).help("remove `revision` to make all its runs again, or use `hubsweep report` for the stored ones"))
+                revision.to_string()
             }
-            _ => Ok(()),
-        }
+            Solver::Program(program) if program.files.is_empty() => program.revision.clone(),
+            _ => return Ok(()),
+        };
+        Err(Error::new(format!("method `{}` lacks runs of revision {revision}, which is not the one at hand", self.name))
+            .help("remove `revision` to make all its runs again, or use `hubsweep report` for the stored ones"))
     }
 }
 
@@ -104,12 +102,6 @@ fn entry(table: Table, campaign_budget: Budget, registry: &Registry) -> Result<M
     let name = table.read("name", Field::name)?.unwrap_or_else(|| kind.to_owned());
     let mut budget = table.read("budget", budget)?.unwrap_or(campaign_budget);
     let (solver, grid) = if kind == Registry::COMMAND {
-        if let Some(stray) = table.get("revision") {
-            return Err(stray.refuse(
-                "is not for external programs",
-                "remove it; a program's files identify it",
-            ));
-        }
         let grid = Grid::read(table, kind, None)?;
         let program = Program::read(table, &grid, &budget)?;
         // What never reaches the program must not be part of its runs' identity.

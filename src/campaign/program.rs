@@ -10,6 +10,7 @@ use sha2::{Digest, Sha256};
 
 use super::document::{Field, Table};
 use super::grid::Grid;
+use crate::digest::Hasher;
 use crate::error::{Error, IoContext, Result};
 use crate::problem::exchange::Format;
 use crate::search::{Budget, Settings};
@@ -24,8 +25,10 @@ pub(crate) struct Program {
     /// As typed, the program first.
     pub(super) command: Vec<String>,
     arguments: Vec<Vec<Piece>>,
-    /// The executable first.
+    /// The executable first. None if the campaign names a revision that is not at hand.
     pub(super) files: Vec<Ingredient>,
+    /// The hash of the files' content.
+    pub(super) revision: String,
     pub folder: PathBuf,
     /// From SIGTERM to SIGKILL.
     pub grace: Duration,
@@ -75,28 +78,24 @@ impl Program {
             .map(|item| pieces(item.text()?, &known).map_err(|error| item.locate(error)))
             .collect::<Result<_>>()?;
 
-        let mut files =
-            vec![Ingredient::read(executable(items[0])?).map_err(|error| items[0].locate(error))?];
-        let is_script = |path: &PathBuf| {
-            path.extension().is_some_and(|end| SCRIPT_EXTENSIONS.iter().any(|known| end == *known))
-                && path.is_file()
-        };
-        let scripts = items[1..]
-            .iter()
-            .filter(|item| item.path().is_ok_and(|path| is_script(&path)))
-            .copied();
-        for item in scripts.chain(method.get("files").into_iter().flat_map(Field::items)) {
-            let path = item.path()?;
-            if files.iter().all(|file| file.path != path) {
-                files.push(Ingredient::read(path).map_err(|error| item.locate(error))?);
-            }
-        }
+        let (files, revision) =
+            match (ingredients(method, &items), method.read("revision", Field::name)?) {
+                (Err(error), None) => return Err(error.help(
+                    "to report stored runs without the program, set `revision` as in manifest.json",
+                )),
+                (Ok(files), None) => (files.clone(), revision_of(&files)),
+                (found, Some(pinned)) => (
+                    found.ok().filter(|files| revision_of(files) == pinned).unwrap_or_default(),
+                    pinned,
+                ),
+            };
         let grace =
             method.read("grace_seconds", |field| field.number(0.0..=3600.0))?.unwrap_or(2.0);
         let program = Self {
             command,
             arguments,
             files,
+            revision,
             folder: field.folder().to_owned(),
             grace: Duration::from_secs_f64(grace),
         };
@@ -173,11 +172,44 @@ impl Program {
     }
 }
 
+/// The executable, the scripts among the arguments, and the listed files.
+fn ingredients(method: Table, command: &[Field]) -> Result<Vec<Ingredient>> {
+    let mut files =
+        vec![Ingredient::read(executable(command[0])?).map_err(|error| command[0].locate(error))?];
+    let is_script = |&(place, item): &(usize, &Field)| {
+        let (Ok(text), Ok(path)) = (item.text(), item.path()) else { return false };
+        // Right after its interpreter a script has to exist; later on, the name may be an output's.
+        let must_exist = place == 0 && !text.starts_with('-') && !text.contains('{');
+        path.extension().is_some_and(|end| SCRIPT_EXTENSIONS.iter().any(|known| end == *known))
+            && (must_exist || path.is_file())
+    };
+    let scripts = command[1..].iter().enumerate().filter(is_script).map(|(_, item)| *item);
+    for item in scripts.chain(method.get("files").into_iter().flat_map(Field::items)) {
+        let path = item.path()?;
+        if files.iter().all(|file| file.path != path) {
+            files.push(Ingredient::read(path).map_err(|error| item.locate(error))?);
+        }
+    }
+    Ok(files)
+}
+
+/// Sorted, because the order of `files` means nothing.
+fn revision_of(files: &[Ingredient]) -> String {
+    let mut hashes: Vec<&str> = files.iter().map(|file| file.sha256.as_str()).collect();
+    hashes[1..].sort_unstable();
+    hashes
+        .iter()
+        .fold(Hasher::new("hubsweep program 1"), |hasher, hash| hasher.text(hash))
+        .finish_id()
+        .to_string()
+}
+
 fn format_of(placeholder: &str) -> Option<Format> {
     Format::ALL.into_iter().find(|(name, _)| *name == placeholder).map(|(_, format)| format)
 }
 
 /// A file that is part of a run's identity.
+#[derive(Clone)]
 pub(super) struct Ingredient {
     pub path: PathBuf,
     pub sha256: String,

@@ -10,8 +10,9 @@ use serde_json::json;
 use super::{Campaign, MethodEntry, Solver};
 use crate::digest::Id;
 use crate::search::Budget;
+use crate::words::count;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Resolved {
     name: String,
     seeds: Vec<u64>,
@@ -20,7 +21,7 @@ pub(crate) struct Resolved {
     methods: Vec<ResolvedMethod>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct ResolvedInstance {
     name: String,
     hash: Id,
@@ -29,11 +30,12 @@ struct ResolvedInstance {
     reference: Option<f64>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct ResolvedMethod {
     name: String,
     kind: String,
-    revision: Option<u32>,
+    /// A number, or a program's hash.
+    revision: serde_json::Value,
     budget: Budget,
     params: BTreeMap<String, serde_json::Value>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -66,6 +68,11 @@ impl Campaign {
 }
 
 impl Resolved {
+    pub(crate) fn shares_an_instance_with(&self, campaign: &Campaign) -> bool {
+        let hashes: HashSet<Id> = self.instances.iter().map(|instance| instance.hash).collect();
+        campaign.instances.iter().any(|instance| hashes.contains(&instance.id))
+    }
+
     /// The differences from `earlier` that can call for new runs.
     pub(crate) fn changes_since(&self, earlier: &Self) -> Vec<String> {
         let mut changes = Vec::new();
@@ -75,7 +82,7 @@ impl Resolved {
         let old_seeds: HashSet<&u64> = earlier.seeds.iter().collect();
         match self.seeds.iter().filter(|seed| !old_seeds.contains(seed)).count() {
             0 => {}
-            added => changes.push(format!("{added} new seed(s)")),
+            added => changes.push(count(added, "new seed")),
         }
         let by_hash: HashMap<Id, &ResolvedInstance> =
             earlier.instances.iter().map(|old| (old.hash, old)).collect();
@@ -140,13 +147,13 @@ impl ResolvedMethod {
         };
         let zip = (0..swept.len()).map(group).filter(|names| names.len() > 1).collect();
         let (revision, command, files) = match &method.solver {
-            Solver::Native { revision, .. } => (Some(*revision), Vec::new(), Vec::new()),
+            Solver::Native { revision, .. } => (json!(revision), Vec::new(), Vec::new()),
             Solver::Program(program) => {
                 let name = |path: &std::path::Path| {
                     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
                 };
                 (
-                    None,
+                    json!(program.revision),
                     program.command.clone(),
                     program
                         .files
@@ -173,10 +180,9 @@ impl ResolvedMethod {
             return vec![format!("its kind changed from `{}` to `{}`", old.kind, self.kind)];
         }
         let mut changes = Vec::new();
-        if let (Some(then), Some(now)) =
-            (old.revision, self.revision.filter(|_| self.revision != old.revision))
-        {
-            changes.push(format!("its revision changed from {then} to {now}"));
+        if self.revision != old.revision {
+            changes
+                .push(format!("its revision changed from {} to {}", old.revision, self.revision));
         }
         let differs = [
             ("budget", self.budget != old.budget),
@@ -205,7 +211,8 @@ impl ResolvedMethod {
                                 && then.as_array().is_none_or(|then| !then.contains(value))
                         })
                         .count();
-                    (added > 0).then(|| format!("parameter `{name}` has {added} new value(s)"))
+                    (added > 0)
+                        .then(|| format!("parameter `{name}` has {}", count(added, "new value")))
                 }
                 (Some(then), None) => {
                     Some(format!("parameter `{name}` changed from {then} to {now}"))

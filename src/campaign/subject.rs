@@ -7,6 +7,7 @@ use crate::digest::Id;
 use crate::error::{Error, Result};
 use crate::problem::{Factors, Instance, Network, Recipe, Reference, Sites, Source};
 use crate::search::{Budget, Model};
+use crate::words::count;
 
 /// Instances stay in memory from their check to their runs until they would take this much there.
 const KEPT_BYTES: usize = 256 << 20;
@@ -70,8 +71,8 @@ pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Resu
     }
     if let Some(first) = unreferenced.first() {
         warnings.push(format!(
-            "the file of references has no row for {} instance(s), such as `{first}`",
-            unreferenced.len()
+            "the file of references has no row for {}, such as `{first}`",
+            count(unreferenced.len(), "instance")
         ));
     }
     Ok(subjects)

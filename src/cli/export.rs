@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::instance::InstanceArguments;
 use super::{Exit, choice, console};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::problem::exchange::Format;
 use crate::search::Registry;
 
@@ -30,8 +30,15 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let (instance, file) =
-            (self.instance.load(registry)?.network.instance, self.out.as_deref());
+        let (loaded, file) = (self.instance.load(registry)?, self.out.as_deref());
+        if let Some(input) = file.filter(|file| loaded.recipe.reads(file)) {
+            return Err(Error::new(format!(
+                "{} is a file of the instance itself",
+                input.display()
+            ))
+            .help("name another with --out"));
+        }
+        let instance = loaded.network.instance;
         let is_mps = file
             .and_then(|file| file.extension())
             .is_some_and(|end| end.eq_ignore_ascii_case("mps"));

@@ -1,18 +1,17 @@
 //! The arguments that name one instance. They mirror the keys of `[[instances]]`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{amount, choice};
 use crate::campaign::Campaign;
 use crate::error::{Error, Result};
-use crate::problem::generate::Generator;
 use crate::problem::read::{DecimalMark, Layout};
-use crate::problem::{MAX_NODES, Network, Problem, Recipe, Reference, Source, Tightness, ap};
+use crate::problem::{MAX_NODES, Network, Problem, Recipe, Reference, Source, ap};
 use crate::search::Registry;
 
 #[derive(clap::Args)]
 pub(super) struct InstanceArguments {
-    /// A name such as AP25LT or synthetic100TT-s7, an AP or CAB file, or a nodes CSV with --flows
+    /// AP25LT, AP25-p3, synthetic100TT-s7 or the like; an AP or CAB file; or a nodes CSV
     instance: String,
 
     /// Take the instance of that name from this campaign file
@@ -86,6 +85,7 @@ pub(super) struct Loaded {
     pub name: String,
     pub network: Network,
     pub reference: Option<Reference>,
+    pub recipe: Recipe,
 }
 
 impl InstanceArguments {
@@ -106,27 +106,39 @@ impl InstanceArguments {
                 .ok_or_else(unknown)?;
             let network =
                 Network { instance: subject.take_instance()?, sites: subject.sites.clone() };
-            return Ok(Loaded { name: self.instance, network, reference: subject.reference });
+            return Ok(Loaded {
+                name: self.instance,
+                network,
+                reference: subject.reference,
+                recipe: subject.recipe.clone(),
+            });
         }
         let recipe = self.data.recipe(&self.instance)?;
         let network = recipe
             .load()
             .map_err(|error| error.about(&format!("instance `{}`", self.instance)).with_flags())?;
-        Ok(Loaded { name: recipe.base_name(), network, reference: recipe.published_reference() })
+        let name =
+            recipe.base_name() + &recipe.hubs.map(|hubs| format!("-p{hubs}")).unwrap_or_default();
+        Ok(Loaded { name, network, reference: recipe.published_reference(), recipe })
     }
 }
 
 impl Data {
     fn recipe(self, instance: &str) -> Result<Recipe> {
-        let (problem, path) = (self.problem.unwrap_or_default(), PathBuf::from(instance));
-        let source = match self.flows {
-            Some(flows) => Source::Csv { nodes: path, flows, distances: self.distances },
-            None if Path::new(instance).exists() => Source::File { path, layout: self.layout },
-            None => named(instance, problem).ok_or_else(|| {
-                Error::new(format!("`{instance}` is neither a file nor the name of a `{}` instance", problem.name()))
-                    .help(format!("names look like AP25LT or synthetic100TT-s7; AP has {:?} nodes", ap::SIZES))
-                    .help("the letters are for fixed costs and capacities, loose or tight, as far as --problem has them")
-            })?,
+        let (path, hubs) = (PathBuf::from(instance), self.hubs.map(usize::from));
+        let unknown = || {
+            Error::new(format!("`{instance}` is neither a file nor the name of an instance")).help(
+                format!(
+                    "names look like AP25LT, AP25-p3 or synthetic100TT-s7; AP has {:?} nodes",
+                    ap::SIZES
+                ),
+            )
+        };
+        let from = |source| Recipe::new(source, self.problem.unwrap_or_default(), hubs);
+        let base = match self.flows {
+            Some(flows) => from(Source::Csv { nodes: path, flows, distances: self.distances }),
+            None if path.exists() => from(Source::File { path, layout: self.layout }),
+            None => Recipe::named(instance, self.problem, hubs).ok_or_else(unknown)?,
         };
         Ok(Recipe {
             decimal: self.decimal,
@@ -138,41 +150,7 @@ impl Data {
             distribution: self.distribution,
             fixed_cost: self.fixed_cost,
             capacity: self.capacity,
-            ..Recipe::new(source, problem, self.hubs.map(usize::from))
+            ..base
         })
     }
-}
-
-/// The inverse of [`Recipe::base_name`].
-fn named(name: &str, problem: Problem) -> Option<Source> {
-    let name = name.to_ascii_uppercase();
-    let (name, seed) =
-        name.split_once("-S").map_or((&*name, None), |(name, seed)| (name, Some(seed)));
-    let stem = name.trim_end_matches(['L', 'T']);
-    let letters: Vec<Tightness> = name[stem.len()..]
-        .chars()
-        .map(|letter| if letter == 'T' { Tightness::Tight } else { Tightness::Loose })
-        .collect();
-    let (fixed, capacity) = match (&letters[..], problem) {
-        (&[fixed, capacity], _) => (fixed, capacity),
-        (&[only], Problem::Usahlp | Problem::Csaphmp) => (only, only),
-        ([], Problem::Usaphmp) => (Tightness::Loose, Tightness::Loose),
-        _ => return None,
-    };
-    if let Some(nodes) = stem.strip_prefix("AP") {
-        let nodes =
-            nodes.parse().ok().filter(|nodes| ap::SIZES.contains(nodes) && seed.is_none())?;
-        return Some(Source::Ap(ap::Member { nodes, fixed, capacity }));
-    }
-    let nodes = stem
-        .strip_prefix("SYNTHETIC")?
-        .parse()
-        .ok()
-        .filter(|nodes| (1..=MAX_NODES).contains(nodes))?;
-    Some(Source::Generated(Generator {
-        nodes,
-        fixed,
-        capacity,
-        seed: seed.map_or(Some(1), |seed| seed.parse().ok())?,
-    }))
 }

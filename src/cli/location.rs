@@ -6,7 +6,7 @@ use super::console;
 use crate::campaign::Campaign;
 use crate::error::{Error, Result};
 use crate::search::Registry;
-use crate::store::Folder;
+use crate::store::{Folder, Manifest};
 
 #[derive(clap::Args)]
 pub(super) struct Location {
@@ -21,7 +21,11 @@ pub(super) struct Location {
 
 impl Location {
     pub(super) fn open(&self, registry: &Registry) -> Result<(Campaign, Folder)> {
-        if !self.campaign.exists() || self.campaign.is_dir() {
+        if self.campaign.is_dir() {
+            return Err(Error::new(format!("{} is a folder", self.campaign.display()))
+                .help("name the campaign file, and its output folder with --out"));
+        }
+        if !self.campaign.exists() {
             return Err(Error::new(format!(
                 "there is no campaign file {}",
                 self.campaign.display()
@@ -36,6 +40,18 @@ impl Location {
                 "the campaign was renamed: its runs in {} carry over to {}",
                 predecessor.display(),
                 folder.root().display()
+            ));
+        }
+        let manifest = if self.out.is_none() { Manifest::read(&folder)? } else { None };
+        if let Some(other) = manifest
+            .as_ref()
+            .and_then(|manifest| manifest.other_campaign(&campaign))
+            .filter(|other| other.exists())
+        {
+            console::warn(&format!(
+                "{} has the tables of {}; give the two campaigns different names",
+                folder.root().display(),
+                other.display()
             ));
         }
         Ok((campaign, folder))

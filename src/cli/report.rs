@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::report::{self, Rewrite};
 use crate::runner;
 use crate::search::Registry;
-use crate::store::{Folder, Lock, Stored};
+use crate::store::{Census, Folder, Lock, Stored};
 
 /// Write the tables and the report from the stored runs, also while a campaign is unfinished
 #[derive(clap::Args)]
@@ -26,12 +26,19 @@ impl Arguments {
 
 pub(super) fn write(campaign: &Campaign, folder: &Folder) -> Result<Exit> {
     let stored = Stored::read(folder)?;
-    if stored.is_empty() && stored.sittings.is_empty() && Lock::live_writers(folder).is_empty() {
-        return Err(Error::new(format!("{} has no stored runs", folder.root().display()))
-            .help("make them with `hubsweep run`, or name their folder with --out"));
-    }
     stored.damage_warnings().iter().for_each(|warning| console::warn(warning));
     let reasons = runner::reasons(campaign, &stored);
+    // Empty tables must not replace those of the campaign as it was.
+    if Census::total(&Census::by_method(campaign, &stored)).stored() == 0
+        && Lock::live_writers(folder).is_empty()
+    {
+        let error =
+            Error::new(format!("{} has no stored runs of this campaign", folder.root().display()));
+        return Err(reasons
+            .into_iter()
+            .fold(error, Error::help)
+            .help("make them with `hubsweep run`, or name their folder with --out"));
+    }
     report::publish(campaign, folder, stored, Rewrite::Always, |analysis| {
         reasons
             .iter()

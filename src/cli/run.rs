@@ -11,6 +11,7 @@ use crate::report::{self, Rewrite};
 use crate::runner::{self, Selection, Work};
 use crate::search::Registry;
 use crate::store::{Census, Folder, Shard, Stored};
+use crate::words::count;
 
 /// Run what is missing of a campaign, then write its tables and report
 #[derive(clap::Args)]
@@ -79,20 +80,20 @@ fn dry_run(campaign: &Campaign, folder: &Folder, selection: &Selection) -> Resul
     stored.damage_warnings().iter().for_each(|warning| console::warn(warning));
     let census = Census::total(&Census::by_method(campaign, &stored));
     let left = census.left() + if selection.retry_failed { census.failed() } else { 0 };
+    let sizes = [
+        (campaign.instances.len(), "instance"),
+        (campaign.config_count(), "config"),
+        (campaign.seeds.len(), "seed"),
+        (campaign.repeats as usize, "repeat"),
+    ];
     let mut lines = vec![
+        format!("{}: {}", campaign.name, sizes.map(|(size, noun)| count(size, noun)).join(" x ")),
         format!(
-            "{}: {} instances x {} configs x {} seeds x {} repeats",
-            campaign.name,
-            campaign.instances.len(),
-            campaign.config_count(),
-            campaign.seeds.len(),
-            campaign.repeats
-        ),
-        format!(
-            "{} jobs, {} runs, {} already stored, {left} to run",
-            campaign.job_count(),
-            census.planned,
-            census.stored()
+            "{}, {}, {} already stored in {}, {left} to run",
+            count(campaign.job_count(), "job"),
+            count(census.planned, "run"),
+            census.stored(),
+            folder.root().display()
         ),
     ];
     if selection.shard != Shard::WHOLE {

@@ -46,7 +46,7 @@ pub(super) struct Arguments {
     seconds: Option<f64>,
 
     /// Search for this many evaluations
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=10_u64.pow(18)))]
+    #[arg(long, value_name = "N", value_parser = evaluations)]
     evaluations: Option<u64>,
 
     /// Stop as soon as the reference is reached
@@ -62,7 +62,7 @@ impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let method = super::methods::find(registry, &self.method)?;
         let settings = settings(method, &self.parameters)?;
-        let Loaded { name, network: Network { instance, sites }, reference } =
+        let Loaded { name, network: Network { instance, sites }, reference, .. } =
             self.instance.load(registry)?;
         let attempt = runner::run_native(
             method,
@@ -93,6 +93,15 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|seconds| (1e-6..=Budget::MAX_SECONDS).contains(seconds))
         .ok_or("write a number of seconds from 1e-6 to 1e9")
+}
+
+fn evaluations(text: &str) -> Result<u64, &'static str> {
+    let number = text
+        .replace('_', "")
+        .parse::<f64>()
+        .ok()
+        .filter(|number| (1.0..=1e18).contains(number) && number.fract() == 0.0);
+    number.map(|number| number as u64).ok_or("write a whole number from 1 to 1e18")
 }
 
 fn settings(method: &dyn Method, assignments: &[String]) -> Result<Settings> {

@@ -8,6 +8,7 @@ use crate::report::duration;
 use crate::runner::{self, slurm};
 use crate::search::Registry;
 use crate::store::{Census, Folder, Lock, Shard, Stored};
+use crate::words::count;
 
 /// Show how far a campaign is, also while it runs
 #[derive(clap::Args)]
@@ -27,7 +28,7 @@ impl Arguments {
 
         let mut lines = vec![format!(
             "{}: {} of {} runs done, {} failed, {} left",
-            campaign.name,
+            folder.root().display(),
             total.stored(),
             total.planned,
             total.failed(),
@@ -37,7 +38,7 @@ impl Arguments {
             [] if total.left() == 0 => "Finished.".to_owned(),
             [] => "No process is running it now.".to_owned(),
             [Shard::WHOLE] => "Running now.".to_owned(),
-            _ => format!("{} shard(s) running now.", writers.len()),
+            _ => format!("{} running now.", count(writers.len(), "shard")),
         });
         if total.left() > 0 {
             let threads = stored
@@ -47,8 +48,9 @@ impl Arguments {
                 * writers.len().max(1);
             lines.push(match seconds_to_go(&campaign, &by_method) {
                 Some(seconds) => format!(
-                    "About {} to go on {threads} thread(s).",
-                    duration(seconds / threads as f64)
+                    "About {} to go on {}.",
+                    duration(seconds / threads as f64),
+                    count(threads, "thread")
                 ),
                 None => "The time to go is unknown until each method has a run.".to_owned(),
             });
@@ -64,7 +66,7 @@ impl Arguments {
                 .into_iter()
                 .chain(
                     [census.ok, census.infeasible, census.timeout, census.error, census.left()]
-                        .map(|count| count.to_string()),
+                        .map(|runs| runs.to_string()),
                 )
                 .collect()
         });

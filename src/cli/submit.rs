@@ -6,6 +6,7 @@ use super::location::Location;
 use crate::error::Result;
 use crate::runner::slurm::{Plan, Submitted};
 use crate::search::Registry;
+use crate::words::count;
 
 /// Send what is missing of a campaign to Slurm, with a job that then writes the report
 #[derive(clap::Args)]
@@ -41,9 +42,9 @@ impl Arguments {
             Some(plan) => {
                 let Submitted { array_job, report_job } = plan.submit(&folder)?;
                 format!(
-                    "Submitted {} runs as job {array_job}, an array of {} task(s); job {report_job} then writes the report.\nLogs are in {}; `hubsweep status` shows the progress.",
-                    plan.runs(),
-                    plan.tasks,
+                    "Submitted {} as job {array_job}, an array of {}; job {report_job} then writes the report.\nLogs are in {}; `hubsweep status` shows the progress.",
+                    count(plan.runs(), "run"),
+                    count(plan.tasks, "task"),
                     plan.home.display()
                 )
             }

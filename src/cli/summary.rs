@@ -19,6 +19,7 @@ pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
             analysis.configs.len()
         ));
     }
+    blocks.extend(analysis.caveat());
     let Verdict { headline, detail } = Verdict::of(analysis);
     blocks.push(format!("{headline}.\n{detail}"));
     blocks.extend(analysis.is_partial().then(|| {

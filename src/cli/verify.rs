@@ -39,14 +39,22 @@ impl Arguments {
                 content: self.allocation.unwrap_or_default(),
             },
         };
-        let allocation = allocation(&text.content).map_err(|error| error.in_file(&text.path))?;
-        let Loaded { name, network, reference } = self.instance.load(registry)?;
-        let (verdict, exit) = match solution::check(&network.instance, &allocation) {
-            Ok(cost) => (format!("feasible, {}", describe_cost(cost, reference)), Exit::Done),
-            Err(violation) if violation.is_malformed() => {
-                return Err(Error::new(violation.to_string()).in_file(&text.path).help(REMEDY));
+        let claim = claim(&text.content).map_err(|error| error.in_file(&text.path))?;
+        let Loaded { name, network, reference, .. } = self.instance.load(registry)?;
+        let (verdict, exit) = match solution::check(&network.instance, &claim.allocation) {
+            Ok(cost) => {
+                claim.discrepancy(cost).iter().for_each(|remark| {
+                    console::warn(&format!("{}: {remark}", text.path.display()))
+                });
+                (format!("feasible, {}", describe_cost(cost, reference)), Exit::Done)
             }
-            Err(violation) => (format!("infeasible: {violation}"), Exit::Failures),
+            Err(violation) => {
+                let why = solution::explain(&violation, &claim.allocation);
+                if violation.is_malformed() {
+                    return Err(Error::new(why).in_file(&text.path).help(REMEDY));
+                }
+                (format!("infeasible: {why}"), Exit::Failures)
+            }
         };
         console::print(&format!("{name}: {verdict}"))?;
         Ok(exit)
@@ -55,11 +63,11 @@ impl Arguments {
 
 const REMEDY: &str = "give the hub of each node in order, counting nodes from 1";
 
-fn allocation(text: &str) -> Result<Vec<usize>> {
+fn claim(text: &str) -> Result<Claim> {
     if let Some(claim) =
         [text].into_iter().chain(text.lines().rev()).find_map(|json| Claim::parse(json.as_bytes()))
     {
-        return Ok(claim.allocation);
+        return Ok(claim);
     }
     let numbers = text.rsplit_once("allocation:").map_or(text, |(_, numbers)| numbers);
     let words = numbers
@@ -69,5 +77,6 @@ fn allocation(text: &str) -> Result<Vec<usize>> {
         word.parse()
             .map_err(|_| Error::new(format!("`{word:.40}` is not a node number")).help(REMEDY))
     };
-    words.map(number).collect::<Result<Vec<usize>>>().map(solution::from_numbers)
+    let numbers = words.map(number).collect::<Result<Vec<usize>>>()?;
+    Ok(Claim { allocation: solution::from_numbers(numbers), cost: None, evaluations: None })
 }

@@ -1,10 +1,10 @@
 //! How to make an instance: a source of numbers, the problem to pose on them, and overrides.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::generate::Generator;
 use super::read::{self, DecimalMark, Layout, Parts};
-use super::{Factors, Instance, Network, Points, Reference, Sites, ap, network};
+use super::{Factors, Instance, MAX_NODES, Network, Points, Reference, Sites, ap, network};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -115,6 +115,76 @@ impl Recipe {
                 path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
             }
         }
+    }
+
+    /// The recipe of an AP or synthetic instance, from its name in the tables.
+    ///
+    /// Unless `problem` is given, the name's letters and its `-p3` tell it.
+    pub(crate) fn named(name: &str, problem: Option<Problem>, hubs: Option<usize>) -> Option<Self> {
+        let name = name.to_ascii_uppercase();
+        let (name, hubs) = match name.split_once("-P") {
+            Some((name, count)) => (
+                name,
+                Some(
+                    count
+                        .parse()
+                        .ok()
+                        .filter(|&count| count > 0 && hubs.is_none_or(|hubs| hubs == count))?,
+                ),
+            ),
+            None => (&*name, hubs),
+        };
+        let (name, seed) =
+            name.split_once("-S").map_or((name, None), |(name, seed)| (name, Some(seed)));
+        let stem = name.trim_end_matches(['L', 'T']);
+        let letters: Vec<Tightness> = name[stem.len()..]
+            .chars()
+            .map(|letter| if letter == 'T' { Tightness::Tight } else { Tightness::Loose })
+            .collect();
+        let (implied, fixed, capacity) = match letters[..] {
+            [fixed, capacity] => (Problem::Csahlp, fixed, capacity),
+            [only] if problem != Some(Problem::Csahlp) => {
+                (if hubs.is_some() { Problem::Csaphmp } else { Problem::Usahlp }, only, only)
+            }
+            [] if problem.map_or(hubs.is_some(), |problem| problem == Problem::Usaphmp) => {
+                (Problem::Usaphmp, Tightness::Loose, Tightness::Loose)
+            }
+            _ => return None,
+        };
+        let source = if let Some(nodes) = stem.strip_prefix("AP") {
+            let nodes =
+                nodes.parse().ok().filter(|nodes| ap::SIZES.contains(nodes) && seed.is_none())?;
+            Source::Ap(ap::Member { nodes, fixed, capacity })
+        } else {
+            let nodes = stem
+                .strip_prefix("SYNTHETIC")?
+                .parse()
+                .ok()
+                .filter(|nodes| (1..=MAX_NODES).contains(nodes))?;
+            Source::Generated(Generator {
+                nodes,
+                fixed,
+                capacity,
+                seed: seed.map_or(Some(1), |seed| seed.parse().ok())?,
+            })
+        };
+        Some(Self::new(source, problem.unwrap_or(implied), hubs))
+    }
+
+    /// Whether the user's file at `path` is one that the recipe reads.
+    pub(crate) fn reads(&self, path: &Path) -> bool {
+        let own = match &self.source {
+            Source::File { path, .. } => vec![path],
+            Source::Csv { nodes, flows, distances } => {
+                [nodes, flows].into_iter().chain(distances).collect()
+            }
+            Source::Ap(_) | Source::Generated(_) => Vec::new(),
+        };
+        let Ok(path) = path.canonicalize() else { return false };
+        own.into_iter()
+            .chain(&self.fixed_file)
+            .chain(&self.capacity_file)
+            .any(|file| file.canonicalize().is_ok_and(|file| file == path))
     }
 
     /// The published reference, provided that the numbers are the published ones.

@@ -42,6 +42,18 @@ impl Violation {
     }
 }
 
+/// The violation in words, with the usual cause of one.
+pub(crate) fn explain(violation: &Violation, allocation: &[usize]) -> String {
+    let shifted: Vec<usize> = allocation.iter().map(|hub| hub.wrapping_add(1)).collect();
+    let counts_from_zero = shifted.iter().all(|&hub| shifted.get(hub) == Some(&hub));
+    match violation {
+        Violation::NoSuchNode { .. } | Violation::NotAHub { .. } if counts_from_zero => {
+            format!("{violation}; it seems to count nodes from 0, not from 1")
+        }
+        _ => violation.to_string(),
+    }
+}
+
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {

@@ -1,4 +1,4 @@
-//! The numbers of a report: each job's measures, each config's standing, and what to warn of.
+//! The numbers of a report: each job's measures and each config's standing.
 //!
 //! It covers the configs and jobs that have a stored run, so its size follows the journal.
 
@@ -24,7 +24,7 @@ pub(crate) struct Analysis<'a> {
     /// The places in `configs`, from the best.
     pub leaders: Vec<usize>,
     /// The processors that the runs were timed on.
-    cpus: BTreeSet<&'a str>,
+    pub(super) cpus: BTreeSet<&'a str>,
 }
 
 pub(crate) struct Job {
@@ -203,45 +203,6 @@ impl<'a> Analysis<'a> {
 
     pub(crate) fn is_partial(&self) -> bool {
         self.census.left() > 0
-    }
-
-    /// What must be known before these numbers are published.
-    pub(crate) fn warnings(&self) -> Vec<String> {
-        let (census, mut warnings) = (&self.census, Vec::new());
-        if census.failed() > 0 {
-            warnings.push(format!("{} run(s) failed ({} error, {} timeout); runs.csv says why, and `run --retry-failed` makes them again", census.failed(), census.error, census.timeout));
-        }
-        if census.infeasible > 0 {
-            warnings.push(format!("{} run(s) found no feasible solution; they are in no mean, and count against their config's rank", census.infeasible));
-        }
-        let contradictions = self.jobs_by_instance().filter_map(|jobs| {
-            let (subject, best) = (&self.campaign.instances[jobs[0].instance], jobs.iter().filter_map(|job| Some(job.measures?.sol)).reduce(f64::min)?);
-            let reference = subject.reference.filter(|reference| reference.is_contradicted_by(best))?;
-            Some(format!("a run on {} cost {best:.2}, which beats its proven optimum of {:.2}; check the reference and the data", subject.name, reference.value))
-        });
-        warnings.extend(contradictions.take(10));
-        if self.cpus.len() > 1 {
-            let cpus: Vec<&str> = self.cpus.iter().copied().collect();
-            warnings.push(format!(
-                "the timings come from different CPUs ({}), and are not comparable",
-                cpus.join("; ")
-            ));
-        }
-        // Below a second in all, the clocks' own noise would set this off.
-        if census.seconds.max(census.cpu_seconds) >= 1.0
-            && !(0.8..1.25).contains(&(census.cpu_seconds / census.seconds))
-        {
-            let cause = if census.cpu_seconds < census.seconds {
-                "the machine was busy, or the runs waited"
-            } else {
-                "a method used several threads"
-            };
-            warnings.push(format!(
-                "CPU time ({:.1} s) and wall time ({:.1} s) diverge: {cause}; TE is wall time",
-                census.cpu_seconds, census.seconds
-            ));
-        }
-        warnings
     }
 }
 

@@ -3,6 +3,7 @@
 use super::Analysis;
 use super::comparison::{LEAST_INSTANCES, Pair};
 use super::format::p_value;
+use crate::words::count;
 
 pub(super) const SIGNIFICANCE: f64 = 0.05;
 
@@ -26,13 +27,15 @@ impl Verdict {
             );
         }
         if others == 0 {
-            let standing = &analysis.configs[best];
+            let (standing, is_referenced) = (&analysis.configs[best], analysis.caveat().is_none());
+            let (successes, success) = if is_referenced {
+                (standing.hits, "reached the reference")
+            } else {
+                (standing.feasible, "was feasible")
+            };
             return say(
                 format!("{name} is the only config"),
-                format!(
-                    "It reached the reference in {} of {} run(s).",
-                    standing.hits, standing.runs
-                ),
+                format!("It {success} in {successes} of {}.", count(standing.runs, "run")),
             );
         }
         if instances == 0 {
@@ -48,14 +51,15 @@ impl Verdict {
             .filter(|&other| analysis.configs[other].mean_rank == analysis.configs[best].mean_rank)
             .collect();
         let too_few = format!(
-            "{instances} instance(s) are too few for a significance test, which needs {LEAST_INSTANCES}."
+            "A significance test needs {LEAST_INSTANCES} instances, and {instances} is too few."
         );
         if tied.len() > 1 {
             let time = |&config: &usize| analysis.configs[config].te().unwrap_or(f64::INFINITY);
             let fastest =
                 tied.iter().copied().min_by(|a, b| time(a).total_cmp(&time(b))).unwrap_or(best);
             let detail = format!(
-                "They have the same mean rank over {instances} instance(s). The fastest of them is {}.",
+                "They have the same mean rank over {}. The fastest of them is {}.",
+                count(instances, "instance"),
                 analysis.label(fastest)
             );
             let who = if tied.len() == 2 {
@@ -84,15 +88,19 @@ impl Verdict {
                 say(
                     format!("{name} is the best config"),
                     format!(
-                        "It beats each of the {others} other(s); the largest p is {weakest} ({method})."
+                        "It is significantly better than every other config: p is at most {weakest} ({method})."
                     ),
                 )
             }
             Some(rival) => say(
                 format!("{name} ranks first, but its lead is not proven"),
                 format!(
-                    "It cannot be told apart from {} of the {others} other config(s). Against {}, p is {} ({method}).",
-                    open.len(),
+                    "It is not significantly better than {}. Against {}, p is {} ({method}).",
+                    if open.len() == others {
+                        "any other config".to_owned()
+                    } else {
+                        format!("{} of the {others} others", open.len())
+                    },
                     analysis.label(rival.other),
                     p_value(adjusted(rival)),
                 ),

@@ -130,10 +130,11 @@ impl Attempt {
                 trace: trace.ending_with(Improvement { cost, ..end }),
                 ..Self::blank(Status::Ok)
             },
-            Err(violation) if violation.is_malformed() => {
-                Self::without_solution(Status::Error, violation.to_string())
+            Err(violation) => {
+                let status =
+                    if violation.is_malformed() { Status::Error } else { Status::Infeasible };
+                Self::without_solution(status, solution::explain(&violation, &allocation))
             }
-            Err(violation) => Self::without_solution(Status::Infeasible, violation.to_string()),
         }
     }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Census, Folder, Sitting, now};
 use crate::campaign::{Campaign, Resolved};
-use crate::digest::{Id, sha256_hex};
+use crate::digest::Id;
 use crate::error::{Error, Result};
 
 const FILE: &str = "manifest.json";
@@ -26,7 +26,6 @@ pub(crate) struct Manifest {
     runs: Census,
     sittings: Vec<Sitting>,
     campaign_file: String,
-    campaign_sha256: String,
     campaign: Resolved,
     /// The hash of all that the outputs were made from.
     inputs: Id,
@@ -52,7 +51,6 @@ impl Manifest {
             runs,
             sittings,
             campaign_file: from_here(campaign).to_string_lossy().into_owned(),
-            campaign_sha256: sha256_hex(campaign.text.as_bytes()),
             campaign: campaign.resolved(),
             inputs,
             outputs,
@@ -92,11 +90,18 @@ impl Manifest {
         self.inputs == inputs && !self.outputs.is_empty() && self.outputs.iter().all(is_intact)
     }
 
-    /// Whether it was made from this campaign file, or from one that was renamed to it.
+    /// Whether it was made from this campaign file, or from one that may have been renamed to it.
     pub(super) fn is_of(&self, campaign: &Campaign) -> bool {
+        self.other_campaign(campaign)
+            .is_none_or(|file| !file.exists() && self.campaign.shares_an_instance_with(campaign))
+    }
+
+    /// The file that it was made from, if that is not this campaign's.
+    pub(crate) fn other_campaign(&self, campaign: &Campaign) -> Option<&Path> {
         let file = Path::new(&self.campaign_file);
-        file == from_here(campaign)
-            || !file.exists() && self.campaign_sha256 == sha256_hex(campaign.text.as_bytes())
+        (file != from_here(campaign)
+            && file.canonicalize().ok() != campaign.path.canonicalize().ok())
+        .then_some(file)
     }
 }
 

@@ -16,10 +16,12 @@ use crate::campaign::{Resolved, RunKey};
 use crate::digest::{Hasher, Id};
 use crate::error::Result;
 use crate::problem::reaches;
+use crate::words::count;
 
 pub(crate) struct Entry {
     pub key: RunKey,
     pub status: Status,
+    pub has_message: bool,
     pub seconds: f64,
     pub cpu_seconds: f64,
     /// NaN where there is none; an `Option` would take twice the room.
@@ -55,6 +57,7 @@ struct Outline {
     cost: Option<f64>,
     seconds: f64,
     cpu_seconds: f64,
+    message: Option<serde::de::IgnoredAny>,
 }
 
 struct Damage {
@@ -72,7 +75,8 @@ pub(crate) struct Stored {
     damage: Vec<Damage>,
     /// From the oldest, without their campaigns.
     pub sittings: Vec<Sitting>,
-    pub last_campaign: Option<Resolved>,
+    /// The last few different campaigns that made runs here, from the oldest.
+    pub campaigns: Vec<Resolved>,
 }
 
 impl Stored {
@@ -114,7 +118,11 @@ impl Stored {
                 self.damage.push(Damage { file: name.to_string(), line, torn })
             }
             Item::Record(Record::Sitting(mut found), _) => {
-                self.last_campaign = found.campaign.take();
+                found
+                    .campaign
+                    .take()
+                    .into_iter()
+                    .for_each(|campaign| remember(&mut self.campaigns, campaign));
                 sitting = self.sittings.len() as u32;
                 self.sittings.push(*found);
             }
@@ -126,6 +134,7 @@ impl Stored {
                     repeat: run.repeat,
                 },
                 status: run.status,
+                has_message: run.message.is_some(),
                 seconds: run.seconds,
                 cpu_seconds: run.cpu_seconds,
                 cost: run.cost.unwrap_or(f64::NAN),
@@ -169,7 +178,7 @@ impl Stored {
             let what = if *torn {
                 "a torn last record".to_owned()
             } else {
-                format!("{} damaged record(s)", in_file.len())
+                count(in_file.len(), "damaged record")
             };
             format!(
                 "journal/{file}, line {line}: skipped {what}; the other records are kept, and `run` repeats what was lost"
@@ -193,6 +202,13 @@ impl Stored {
     pub(crate) fn records(&self) -> Records<'_> {
         Records { stored: self, open: HashMap::new(), line: Vec::new() }
     }
+}
+
+fn remember(campaigns: &mut Vec<Resolved>, campaign: Resolved) {
+    const MOST_CAMPAIGNS: usize = 8;
+    campaigns.retain(|known| *known != campaign);
+    campaigns.drain(..campaigns.len().saturating_sub(MOST_CAMPAIGNS - 1));
+    campaigns.push(campaign);
 }
 
 #[derive(Clone, Copy)]

@@ -80,7 +80,12 @@ fn placeholders_are_filled_without_a_shell() {
 #[test]
 fn nothing_that_a_program_says_is_trusted() {
     let honest = only_run(&lab(GOOD), 0);
-    let boastful = only_run(&lab(r#"echo log; printf '{"cost": 1, "allocation": [1, 2, 3]}'"#), 0);
+    let boastful = only_run(
+        &lab(
+            r#"echo log; printf '{"cost": 1, "gap": NaN, "bound": -Infinity, "allocation": [1, 2, 3]}'"#,
+        ),
+        0,
+    );
     assert!(
         boastful["cost"] == honest["cost"] && boastful["message"].contains("claimed a cost of 1")
     );
@@ -92,7 +97,8 @@ fn nothing_that_a_program_says_is_trusted() {
             "infeasible",
             "above its capacity",
         ),
-        (r#"echo '{"allocation": [0, 1, 2]}'"#, "error", "nodes 1 to 3"),
+        (r#"echo '{"allocation": [0, 1, 2]}'"#, "error", "seems to count nodes from 0"),
+        (r#"echo "{'allocation': [1, 2, 3]}""#, "error", "not one JSON object"),
         (r#"echo '{"allocation": [1, 2]}'"#, "error", "2 entries for 3 nodes"),
         ("true", "error", "printed no line"),
         ("head -c 100000 /dev/urandom", "error", "printed no line"),
@@ -159,15 +165,32 @@ fn a_rebuilt_program_or_a_changed_file_reruns_and_failures_wait_for_a_retry() {
     let lab = lab(&format!("test -e licence && {GOOD}"));
     lab.edit("kind =", "files = [\"weights\"]\nkind =");
     lab.write("weights", "1");
-    lab.hubsweep("run --out out").exits(1).says("1 run(s) failed");
+    lab.hubsweep("run --out out").exits(1).says("1 run failed");
     lab.write("licence", "");
     lab.hubsweep("run --out out").exits(1).says("nothing to run");
-    lab.hubsweep("run --out out --retry-failed").exits(0).says("1 runs to make");
+    lab.hubsweep("run --out out --retry-failed").exits(0).says("1 run to make");
     lab.write("weights", "2");
     lab.run().says("file weights changed");
     set_script(&lab, GOOD);
     lab.run().says("file my solver's.sh changed");
     assert_eq!((lab.recorded(), lab.table("runs").len()), (4, 1));
+}
+
+#[test]
+fn the_runs_of_a_program_that_is_gone_can_still_be_reported() {
+    let lab = lab(GOOD);
+    lab.run();
+    let (runs, revision) =
+        (lab.table("runs"), lab.manifest()["campaign"]["methods"][0]["revision"].clone());
+    set_script(&lab, "exit 1");
+    lab.hubsweep("report --out out").exits(2).says(&format!("revision changed from {revision}"));
+    assert_eq!(lab.table("runs"), runs);
+    std::fs::remove_file(lab.path("my solver's.sh")).unwrap();
+    lab.edit("kind =", &format!("revision = {revision}\nkind ="));
+    lab.hubsweep("report --out out").exits(0);
+    assert_eq!(lab.table("runs"), runs);
+    lab.edit("repeats = 1", "repeats = 2");
+    lab.hubsweep("run --out out").exits(2).says("not the one at hand");
 }
 
 #[test]
@@ -184,6 +207,7 @@ fn a_command_that_cannot_work_is_refused_before_the_campaign_starts() {
     for (old, new, cause) in [
         ("./my solver's.sh", "./missing", "was not found"),
         ("./my solver's.sh", "./draft", "is not executable"),
+        ("./my solver's.sh", "sh\", \"typo.sh", "typo.sh"),
         ("{instance}", "{instanse}", "did you mean `instance`"),
         ("{instance}", "{time_limit}", "the budget has no `seconds`"),
         ("kind =", "params = { depth = [1, 2] }\nkind =", "never uses the swept parameter `depth`"),

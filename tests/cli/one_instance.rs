@@ -48,9 +48,11 @@ fn export_writes_a_milp_of_the_expected_size() {
             .count(),
         36
     );
-    lab.hubsweep("export synthetic4 --problem usaphmp --hubs 2")
+    lab.hubsweep("export synthetic4-s1-p2")
         .exits(0)
         .prints("hubs: + 1.0 z_1_1 + 1.0 z_2_2 + 1.0 z_3_3 + 1.0 z_4_4 = 2");
+    lab.hubsweep("generate --nodes 3 --out own.txt").exits(0);
+    lab.hubsweep("export own.txt --out ./own.txt").exits(2).says("the instance itself");
     lab.hubsweep("export synthetic201TT").exits(2).says("at most 200 nodes");
 }
 

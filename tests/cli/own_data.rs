@@ -24,7 +24,7 @@ fn depots() -> Lab {
 #[test]
 fn a_csv_network_is_swept_and_its_names_carry_through() {
     let lab = depots();
-    lab.run().says("no row for 1 instance(s), such as `depots[transfer=2]`");
+    lab.run().says("no row for 1 instance, such as `depots[transfer=2]`");
     // 27 degrees of the equator are 3002.27 km: two hubs at half price, or one at full.
     let costs: Vec<String> = lab
         .column("summary", "sol")

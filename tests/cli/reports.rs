@@ -90,7 +90,10 @@ fn the_summary_follows_from_the_runs() {
         }
     }
     assert!(lab.table("statistics").iter().all(|row| row["p_value"].is_empty()));
-    assert!(lab.read("out/report.html").contains("too few for a significance test"));
+    assert!(
+        lab.read("out/tables.md").split("Means").nth(1).unwrap().contains("‡ Where no reference")
+    );
+    assert!(lab.read("out/report.html").contains("2 is too few"));
     let manifest = lab.manifest();
     assert_eq!(manifest["campaign"]["methods"][1]["params"]["patience"], 5000);
     assert!(

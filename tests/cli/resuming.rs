@@ -46,7 +46,11 @@ fn rewording_renaming_and_moving_rerun_nothing() {
         ]"#;
     lab.write("campaign.toml", reworded);
     lab.hubsweep("run").exits(0).says("nothing to run").says("renamed");
-    fs::rename(lab.path("results/renamed"), lab.path("out")).unwrap();
+    lab.write("moved.toml", reworded.replace("name = \"renamed\"", ""));
+    fs::rename(lab.path("campaign.toml"), lab.path("aside")).unwrap();
+    lab.hubsweep("run moved.toml").exits(0).says("nothing to run");
+    fs::rename(lab.path("aside"), lab.path("campaign.toml")).unwrap();
+    fs::rename(lab.path("results/moved"), lab.path("out")).unwrap();
     lab.run().says("nothing to run");
     assert_eq!(lab.column("methods", "method"), ["other", "sa", "sa"]);
 }

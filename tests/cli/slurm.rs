@@ -93,9 +93,7 @@ fn a_cancelled_task_keeps_its_runs_and_a_second_submission_gives_the_local_table
 
     lab.hubsweep("submit --out out").exits(2).says("still queued");
     wait_until(|| lab.path("started").exists() && lab.recorded() > 0);
-    lab.hubsweep("status --out out")
-        .exits(0)
-        .prints("1 task(s) running, 3 pending, then the report");
+    lab.hubsweep("status --out out").exits(0).prints("1 task running, 3 pending, then the report");
     // Neither of these may reach the tasks that still wait.
     lab.edit("evaluations = 2000", "evaluations = 10");
     lab.write("hubsweep", "rebuilt");
@@ -116,7 +114,7 @@ fn a_cancelled_task_keeps_its_runs_and_a_second_submission_gives_the_local_table
             && manifest["sittings"][0]["threads"] == 2,
         "{manifest}"
     );
-    lab.hubsweep("submit --out out").exits(0).prints(&format!("Submitted {} runs", 24 - stored));
+    lab.hubsweep("submit --out out").exits(0).prints(&format!("Submitted {} run", 24 - stored));
     wait_until(is_idle);
     assert_eq!((lab.results(), lab.recorded()), (unbroken(&original), 24));
     lab.hubsweep("submit --out out").exits(0).prints("Nothing is left");

@@ -65,6 +65,7 @@ fn nodes_read_the_same_however_they_were_saved() {
         format!("Depots, as of 2026\n\n{NODES}").into_bytes(),
         format!("sep=;\n{}", european.replace("1500,5", "1.500,5")).into_bytes(),
         european.into_bytes(),
+        NODES.replace("ão ", "a\u{303}o\u{a0}").into_bytes(),
         "capacity,note,y,x,name,fixed_cost\n50,,1,0.5,São Paulo,\"1,000\"\n60,big,-4.25,3,Rio,2e3\n70,,8,6,BH,1500.5".into(),
     ];
     for variant in variants {
@@ -76,6 +77,7 @@ fn nodes_read_the_same_however_they_were_saved() {
 fn flows_read_the_same_in_every_shape() {
     for shape in [
         "0,1.5,2\n3,0,1250\n6,7,0",
+        "destination,A,B,C\norigin,,,\nA,0,1.5,2\nB,3,0,1250\nC,6,7,0",
         "0 1.5  2\n3 0 1250\n6 7 0",
         ",A,B,C\nA,0,1.5,2\nB,3,0,1250\nC,6,7,0",
         "A,B,C\n0,1.5,2\n3,0,1250\n6,7,0",
@@ -111,6 +113,20 @@ fn a_distance_serves_both_ways_unless_both_are_given() {
 }
 
 #[test]
+fn a_triangle_of_distances_is_mirrored_unless_it_is_filled_with_zeros() {
+    let distances = |rows: &str| matrix_of(&["A", "B", "C"], rows, Quantity::Distance);
+    for triangle in [",A,B,C\nA,0,1,2\nB,,0,3\nC,,,0", "0\n1,0\n2,3,0", ",A,B,C\nA\nB,1\nC,2,3"] {
+        assert_eq!(distances(triangle).unwrap(), [0.0, 1.0, 2.0, 1.0, 0.0, 3.0, 2.0, 3.0, 0.0]);
+    }
+    assert!(
+        distances("0,1,2\n0,0,3\n0,0,0")
+            .unwrap_err()
+            .to_string()
+            .contains("one side of the diagonal")
+    );
+}
+
+#[test]
 fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
     assert_refused(nodes(NODES.replace("BH", "Rio")), 4, "duplicate node `Rio`, first on line 3");
     assert_refused(nodes(NODES.replace("Rio,3", "\n\nRio,NaN")), 5, "not a finite number");
@@ -120,6 +136,19 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
     assert_refused(nodes("name;x;y\nA;1,5;3\nB;2.5;4"), 3, "another decimal mark");
     assert_refused(nodes("name,lat,lon\nA,120,30"), 2, "not within 90 degrees");
     assert_refused(nodes("name,x,y,x\nA,1,2,3"), 1, "appears twice");
+    assert_refused(nodes(format!("{NODES}Total,9,4,4500,180")), 5, "row of totals");
+    assert_refused(nodes([NODES.as_bytes(), b"Bel\xe9m,1,1,1,1"].concat()), 5, "mixes UTF-8");
+    assert_refused(nodes(NODES.replace("capacity", "capacty")), 1, "did you mean `capacity`");
+    assert_refused(
+        layout::column(&text("1,9000\n2,75\n3,4000").unwrap(), 3, "capacity", None),
+        1,
+        "ambiguous",
+    );
+    assert_refused(
+        matrix_of(&["1", "2", "3"], "i,j,w\n1,2,120\n2,1,95\n3,1,40", Quantity::Flow),
+        1,
+        "neither nodes nor",
+    );
     assert_refused(nodes(b"PK\x03\x04\x14\x00"), 1, "Excel workbook");
     assert_refused(flows("origin,destination,flow\nA,B,1\nA,b,2"), 3, "did you mean `B`");
     assert_refused(flows("origin,destination,flow\nA,B,1\nA,B,2"), 3, "duplicate pair");

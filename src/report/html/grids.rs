@@ -9,6 +9,7 @@ use crate::report::format::{NONE, p_value};
 use crate::report::verdict::SIGNIFICANCE;
 use crate::report::{Analysis, fixed};
 use crate::store::Status;
+use crate::words::count;
 
 const MOST_ROWS: usize = 1_000;
 const MOST_FAILURES: usize = 200;
@@ -69,6 +70,7 @@ pub(super) fn ranking(analysis: &Analysis) -> Grid {
     };
     Grid::new(&["Config"], &["Mean rank", "Gap %", "Mean Gap %", "Desv %", "TE s", "Optima", "Hits", "No solution"], analysis.leaders.iter().map(row))
         .noting("Gap is of a job's best run, mean Gap of its average run. Optima counts jobs, and hits runs, that reach the reference. ")
+        .noting(&analysis.caveat().map(|caveat| caveat + " ").unwrap_or_default())
         .noting("On each instance, configs are ranked by their share of runs without a solution, then by mean Gap.")
         .out_of(analysis.configs.len(), "methods.csv")
 }
@@ -113,7 +115,7 @@ pub(super) fn pairs(analysis: &Analysis) -> Grid {
     };
     Grid::new(&["Config", "Against", "Finding"], &["p, Holm", "p", "Effect", "Won–tied–lost"], rows)
         .noting(&friedman.unwrap_or_default())
-        .noting(&format!("Wilcoxon signed-rank tests of {scope}, over {} instance(s). The effect is the rank-biserial correlation, from -1 to 1.", comparison.instances))
+        .noting(&format!("Wilcoxon signed-rank tests of {scope}, over {}. The effect is the rank-biserial correlation, from -1 to 1.", count(comparison.instances, "instance")))
         .out_of(comparison.pairs.len(), "statistics.csv")
 }
 
@@ -182,8 +184,8 @@ pub(super) fn sittings(analysis: &Analysis) -> Grid {
         .map(String::clone);
         groups.entry(set_up).or_insert((&sitting.started, 0)).1 += 1;
     }
-    let rows = groups.into_iter().map(|(set_up, (started, count))| {
-        [std::slice::from_ref(started), &set_up[..], &[count.to_string()]].concat()
+    let rows = groups.into_iter().map(|(set_up, (started, starts))| {
+        [std::slice::from_ref(started), &set_up[..], &[starts.to_string()]].concat()
     });
     Grid::new(
         &["First started", "CPU", "System", "Vectors", "hubsweep"],

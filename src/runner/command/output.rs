@@ -15,6 +15,7 @@ pub(super) struct Output<'a> {
     /// The line so far, up to the longest.
     line: Vec<u8>,
     stderr: Vec<u8>,
+    unreadable: Option<String>,
     trace: Trace,
     /// The last solution, and when it first appeared.
     last: Option<(Claim, Improvement)>,
@@ -27,6 +28,7 @@ impl<'a> Output<'a> {
             target,
             line: Vec::new(),
             stderr: Vec::new(),
+            unreadable: None,
             trace: Trace::default(),
             last: None,
         }
@@ -65,25 +67,43 @@ impl<'a> Output<'a> {
 
     pub(super) fn last_solution(&mut self) -> Option<Attempt> {
         let (claim, found) = self.last.take()?;
-        let mut attempt = Attempt::checked(
+        let remark = claim
+            .discrepancy(found.cost)
+            .filter(|_| found.cost.is_finite())
+            .or_else(|| self.unreadable());
+        let attempt = Attempt::checked(
             self.instance,
             claim.allocation,
             std::mem::take(&mut self.trace),
             found,
         );
-        if let Some(claimed) = claim.cost.filter(|claimed| {
-            found.cost.is_finite() && (claimed - found.cost).abs() > 0.01 + 1e-6 * found.cost
-        }) {
-            attempt.message = Some(format!(
-                "the program claimed a cost of {claimed}, which its allocation does not have"
-            ));
-        }
-        Some(Attempt { evaluations: claim.evaluations, ..attempt })
+        Some(Attempt {
+            evaluations: claim.evaluations,
+            message: attempt.message.clone().or(remark),
+            ..attempt
+        })
+    }
+
+    /// Names a line after the last solution that was meant as one.
+    pub(super) fn unreadable(&self) -> Option<String> {
+        self.unreadable
+            .as_ref()
+            .map(|line| format!("this line is not one JSON object with an allocation: {line}"))
     }
 
     fn end_line(&mut self, seconds: f64) {
         // The run ends at the target, whatever the program prints while it is being stopped.
-        let claim = Claim::parse(&self.line).filter(|_| !self.has_reached_target());
+        if self.has_reached_target() {
+            return self.line.clear();
+        }
+        let (claim, start) = (Claim::parse(&self.line), &self.line[..self.line.len().min(120)]);
+        // A line without its end was cut by the kill, which is no fault.
+        if self.line.ends_with(b"\n")
+            && start.windows(11).any(|word| word == b"allocation\"" || word == b"allocation'")
+        {
+            self.unreadable =
+                claim.is_none().then(|| String::from_utf8_lossy(start).trim().to_owned());
+        }
         self.line.clear();
         let Some(claim) = claim else { return };
         let found = match &self.last {

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::error::{Error, Result};
+use crate::words::count;
 
 /// Slurm's default MaxArraySize, for when the cluster cannot be asked.
 const DEFAULT_ARRAY_LIMIT: usize = 1001;
@@ -48,8 +49,8 @@ impl fmt::Display for Queue {
         let report = if self.reports > 0 { ", then the report" } else { "" };
         write!(
             f,
-            "{} task(s) running, {} pending{report} (jobs {})",
-            self.running,
+            "{} running, {} pending{report} (jobs {})",
+            count(self.running, "task"),
             self.pending,
             self.jobs.join(", ")
         )
