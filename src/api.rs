@@ -3,11 +3,10 @@
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use crate::campaign::Campaign;
 use crate::report::{self, Rewrite};
-use crate::runner::{self, Observer, Selection};
+use crate::runner::{self, Observer, Selection, Signals};
 use crate::search::Registry;
 use crate::store::Folder;
 use crate::{Error, Method, cli};
@@ -42,7 +41,7 @@ impl Hubsweep {
     /// Adds a method, which campaigns select by its [`kind`](Method::kind).
     ///
     /// # Errors
-    /// If that kind is taken.
+    /// If that kind is taken, a parameter is declared twice, or a default is out of its range.
     pub fn register(mut self, method: impl Method) -> Result<Self, Error> {
         self.registry.add(Arc::new(method))?;
         Ok(self)
@@ -56,8 +55,8 @@ impl Hubsweep {
 
     /// Makes the runs of a campaign file that the folder `out` lacks, and writes the report there.
     ///
-    /// It prints nothing and handles no signal. A process that is killed loses only the runs
-    /// that were under way.
+    /// It prints nothing of its own and handles no signal. A process that is killed loses only
+    /// the runs that were under way.
     ///
     /// # Errors
     /// On bad input, or if `out` cannot be written. A run that fails is counted in the [`Outcome`].
@@ -65,11 +64,8 @@ impl Hubsweep {
         let (campaign, folder) =
             (Campaign::open(campaign.as_ref(), &self.registry)?, Folder::at(out.as_ref()));
         let threads = self.threads.unwrap_or_else(runner::default_threads);
-        let options = runner::Options {
-            threads,
-            selection: Selection::ALL,
-            interrupt: &AtomicBool::new(false),
-        };
+        let options =
+            runner::Options { threads, selection: Selection::ALL, signals: &Signals::default() };
         let mut warnings = Warnings(campaign.warnings.clone());
         let (stored, _lock) = runner::run(&campaign, &folder, &options, &mut warnings)?;
         report::publish(&campaign, &folder, stored, Rewrite::IfStale, |analysis| Outcome {

@@ -100,17 +100,6 @@ impl Error {
         self
     }
 
-    /// For a command that takes flags, where a remedy speaks of campaign keys.
-    pub(crate) fn with_flags(self) -> Self {
-        let names_a_key =
-            self.0.help.iter().any(|remedy| remedy.contains("set `") || remedy.contains("with `"));
-        if names_a_key {
-            self.help("on the command line, a key such as `fixed_cost` is the flag --fixed-cost")
-        } else {
-            self
-        }
-    }
-
     pub(crate) fn message(&self) -> &str {
         &self.0.message
     }

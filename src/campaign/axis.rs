@@ -16,7 +16,8 @@ use crate::search::Value;
 /// The most values of a range that has to be written out.
 const MOST_LISTED: u64 = 100_000;
 
-const FORMS: &str = "write { from, to, step }, { from, to, factor }, or { from, to, count } with an optional scale = \"log\"";
+const FORMS: &str = "write { from, to, step }, { from, to, factor }, or { from, to, count } with \
+                     an optional scale = \"log\"";
 
 #[derive(Clone, Debug)]
 pub(crate) enum Axis {
@@ -131,7 +132,8 @@ impl Axis {
                         (from * left + to * done) / last as f64
                     }
                 };
-                // Such values are irrational; six digits keep labels short, if they tell the values apart.
+                // Such values are irrational; six digits keep labels short, if they tell the values
+                // apart.
                 let is_coarse = logarithmic && (at(1.0, 0.0) / from - 1.0).abs() > 1e-3;
                 Ok(Self::listed(
                     (0..=last).map(|index| at(index as f64, (last - index) as f64)),

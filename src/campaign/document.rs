@@ -22,7 +22,10 @@ impl<'a> Document<'a> {
         let root = DeTable::parse(&text.content).map_err(|cause| {
             Error::new(format!("this is not valid TOML: {}", cause.message()))
                 .at_span(&text.path, &text.content, cause.span().unwrap_or(0..0))
-                .help("text needs straight quotes, decimals a point, and Windows paths single quotes or forward slashes")
+                .help(
+                    "text needs straight quotes, decimals a point, and Windows paths single \
+                     quotes or forward slashes",
+                )
         })?;
         let absolute_path = std::path::absolute(&text.path).or_cannot("locate", &text.path)?;
         Ok(Self { text, root: root.into_inner(), absolute_path })

@@ -110,12 +110,21 @@ impl Grid {
     }
 }
 
-/// A program's parameter has no declared type, so a range between whole numbers gives whole numbers.
+/// A program's parameter has no declared type. A range between whole numbers gives whole numbers
+/// if it is logarithmic, or if its even steps are whole.
 fn has_whole_ends(field: Field) -> bool {
-    let is_whole = |field: Field| matches!(field.value(), Ok(Value::Integer(_)));
-    field
-        .open_table()
-        .is_ok_and(|range| ["from", "to"].iter().all(|end| range.get(end).is_some_and(is_whole)))
+    let Ok(range) = field.open_table() else { return false };
+    let whole = |key| {
+        if let Ok(Value::Integer(value)) = range.get(key)?.value() {
+            Some(i128::from(value))
+        } else {
+            None
+        }
+    };
+    let is_linear =
+        range.get("scale").is_none_or(|scale| scale.text().is_ok_and(|scale| scale == "linear"));
+    let steps = whole("count").filter(|_| is_linear).map_or(1, |count| (count - 1).max(1));
+    whole("from").zip(whole("to")).is_some_and(|(from, to)| (to - from) % steps == 0)
 }
 
 /// Moves the parameters of each group into the dimension of the earliest.

@@ -1,6 +1,7 @@
 //! What makes a run the run that it is, and the random stream that it gets.
 //!
-//! Names, order and paths are in none of these hashes, so changing them reruns nothing.
+//! Names, order and the paths of data and programs are in none of these hashes, so changing them
+//! reruns nothing.
 
 use std::collections::HashSet;
 
@@ -39,11 +40,7 @@ impl Config<'_> {
         let hasher = Hasher::new("hubsweep config 1").text(kind);
         let hasher = match solver {
             Solver::Native { revision, .. } => hasher.integer((*revision).into()),
-            Solver::Program(program) => {
-                let arguments = &program.command[1..];
-                let hasher = hasher.text(&program.revision).integer(arguments.len() as u64);
-                arguments.iter().fold(hasher, |hasher, argument| hasher.text(argument))
-            }
+            Solver::Program(program) => hasher.text(&program.build.revision),
         };
         let hasher = hasher
             .integer(budget.evaluations.unwrap_or(0))
@@ -62,7 +59,7 @@ impl Config<'_> {
 }
 
 impl Campaign {
-    /// Equal for two campaigns exactly when they have the same runs in the same order.
+    /// The hash of all runs' identities, in the order of their indices.
     pub(crate) fn id(&self) -> Id {
         let hasher = Hasher::new("hubsweep campaign 1")
             .integer(self.repeats.into())

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Program;
 use super::document::{Field, Table};
 use super::grid::Grid;
+use super::{Program, Subject};
 use crate::error::{Error, Result};
 use crate::search::{Budget, Method, Registry, Settings};
+use crate::words::count;
 
 const KEYS: [&str; 9] =
     ["kind", "name", "revision", "params", "zip", "budget", "command", "files", "grace_seconds"];
@@ -30,17 +31,52 @@ pub(crate) enum Solver {
 }
 
 impl MethodEntry {
+    pub(super) fn check_against(
+        &self,
+        instances: &[Subject],
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let subject = format!("method `{}`", self.name);
+        let unreferenced = instances.iter().filter(|instance| instance.reference.is_none()).count();
+        if unreferenced > 0 && self.budget.stop_at_reference {
+            warnings.push(format!(
+                "{subject}: `stop_at_reference` has no effect on {} without a reference",
+                count(unreferenced, "instance")
+            ));
+        }
+        let Solver::Program(program) = &self.solver else { return Ok(()) };
+        warnings.extend(program.build.unlisted.iter().map(|argument| {
+            format!(
+                "{subject}: `{argument}` names a file; if it is an input, list it under `files`, \
+                 so that a change reruns"
+            )
+        }));
+        let largest = instances.iter().map(Subject::nodes).max().unwrap_or(0);
+        program
+            .formats()
+            .try_for_each(|format| format.check_size(largest))
+            .map_err(|error| error.about(&subject))
+    }
+
     /// The runs of another revision can be reported, but not made.
     pub(crate) fn check_runnable(&self) -> Result<()> {
         let revision = match &self.solver {
             Solver::Native { method, revision } if *revision != method.revision() => {
                 revision.to_string()
             }
-            Solver::Program(program) if program.files.is_empty() => program.revision.clone(),
+            Solver::Program(program) if program.build.files.is_empty() => {
+                program.build.revision.clone()
+            }
             _ => return Ok(()),
         };
-        Err(Error::new(format!("method `{}` lacks runs of revision {revision}, which is not the one at hand", self.name))
-            .help("remove `revision` to make all its runs again, or use `hubsweep report` for the stored ones"))
+        Err(Error::new(format!(
+            "method `{}` lacks runs of revision {revision}, which is not the one at hand",
+            self.name
+        ))
+        .help(
+            "remove `revision` to make all its runs again, or use `hubsweep report` for the \
+             stored ones",
+        ))
     }
 }
 

@@ -133,7 +133,10 @@ impl ResolvedMethod {
             .collect();
         params.extend(swept.iter().map(|sweep| {
             let values = match sweep.axis.len() {
-                count if count > MOST_SPELT_OUT => json!({ "from": sweep.axis.get(0), "to": sweep.axis.get(count - 1), "values": count }),
+                count if count > MOST_SPELT_OUT => {
+                    let [from, to] = [0, count - 1].map(|index| sweep.axis.get(index));
+                    json!({ "from": from, "to": to, "values": count })
+                }
                 _ => json!(sweep.axis.values().collect::<Vec<_>>()),
             };
             (sweep.name.to_string(), values)
@@ -153,9 +156,10 @@ impl ResolvedMethod {
                     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
                 };
                 (
-                    json!(program.revision),
+                    json!(program.build.revision),
                     program.command.clone(),
                     program
+                        .build
                         .files
                         .iter()
                         .map(|file| (name(&file.path), file.sha256.clone()))

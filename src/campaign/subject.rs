@@ -1,5 +1,6 @@
 //! An instance of the campaign, checked and hashed, whose numbers may or may not be in memory.
 
+use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
 use super::instances::Listed;
@@ -60,7 +61,10 @@ pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Resu
         if reference.is_none()
             && matches!(recipe.source, Source::Ap(member) if !member.is_authentic(recipe.problem))
         {
-            warnings.push(format!("the files of {name} are not the authors', so its published reference is not used; `hubsweep fetch ap` restores them"));
+            warnings.push(format!(
+                "the files of {name} are not the authors', so its published reference is not \
+                 used; `hubsweep fetch ap` restores them"
+            ));
         } else if reference.is_none() && expects_reference {
             unreferenced.push(name.clone());
         }
@@ -73,6 +77,15 @@ pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Resu
         warnings.push(format!(
             "the file of references has no row for {}, such as `{first}`",
             count(unreferenced.len(), "instance")
+        ));
+    }
+    let mut seen = HashMap::new();
+    if let Some((first, twin)) =
+        subjects.iter().find_map(|twin| Some((seen.insert(twin.id, &twin.name)?, &twin.name)))
+    {
+        warnings.push(format!(
+            "`{first}` and `{twin}` have the same numbers; such instances share their runs, and \
+             count once in ranks and tests"
         ));
     }
     Ok(subjects)

@@ -35,7 +35,11 @@ pub(super) fn deliver(
         Some(path) if path.exists() && !path.is_file() => std::fs::File::create(path)
             .and_then(|mut file| write(&mut file))
             .or_cannot("write", path),
-        Some(path) => atomic::replace(path, path.parent().unwrap_or(path), |file| write(file)),
+        Some(path) => {
+            // A symbolic link is written through, not replaced.
+            let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
+            atomic::replace(path, path.parent().unwrap_or(path), |file| write(file))
+        }
         None => stream(write),
     }
 }

@@ -16,9 +16,6 @@ Examples:
   hubsweep export AP25 --problem usaphmp --hubs 3 --format mps > ap25.mps
   hubsweep export synthetic10TT --format instance")]
 pub(super) struct Arguments {
-    #[command(flatten)]
-    instance: InstanceArguments,
-
     /// [default: mps if the file's name ends in .mps, else lp]
     #[arg(long, value_parser = choice(&Format::ALL))]
     format: Option<Format>,
@@ -26,6 +23,9 @@ pub(super) struct Arguments {
     /// The file to write [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
+
+    #[command(flatten)]
+    instance: InstanceArguments,
 }
 
 impl Arguments {

@@ -23,61 +23,63 @@ pub(super) struct InstanceArguments {
 }
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "Instance")]
 struct Data {
     /// The flows CSV
-    #[arg(long, value_name = "FILE", help_heading = "Instance")]
+    #[arg(long, value_name = "FILE")]
     flows: Option<PathBuf>,
 
     /// The distances CSV [default: from the coordinates]
-    #[arg(long, value_name = "FILE", help_heading = "Instance", requires = "flows")]
+    #[arg(long, value_name = "FILE", requires = "flows")]
     distances: Option<PathBuf>,
 
     /// [default: csahlp]
-    #[arg(long, value_parser = choice(&Problem::ALL), help_heading = "Instance")]
+    #[arg(long, value_parser = choice(&Problem::ALL))]
     problem: Option<Problem>,
 
     /// The number of hubs of a p-hub median problem
-    #[arg(long, value_name = "P", value_parser = clap::value_parser!(u16).range(1..=MAX_NODES as i64), help_heading = "Instance")]
+    #[arg(long, value_name = "P")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_NODES as i64))]
     hubs: Option<u16>,
 
     /// A file with one fixed cost for each node
-    #[arg(long, value_name = "FILE", help_heading = "Instance")]
+    #[arg(long, value_name = "FILE")]
     fixed_file: Option<PathBuf>,
 
     /// A file with one capacity for each node
-    #[arg(long, value_name = "FILE", help_heading = "Instance")]
+    #[arg(long, value_name = "FILE")]
     capacity_file: Option<PathBuf>,
 
     /// The same fixed cost for every node
-    #[arg(long, value_name = "X", value_parser = amount, help_heading = "Instance", conflicts_with = "fixed_file")]
+    #[arg(long, value_name = "X", value_parser = amount, conflicts_with = "fixed_file")]
     fixed_cost: Option<f64>,
 
     /// The same capacity for every node
-    #[arg(long, value_name = "X", value_parser = amount, help_heading = "Instance", conflicts_with = "capacity_file")]
+    #[arg(long, value_name = "X", value_parser = amount, conflicts_with = "capacity_file")]
     capacity: Option<f64>,
 
     /// The cost factor from an origin to its hub
-    #[arg(long, value_name = "X", value_parser = amount, help_heading = "Instance")]
+    #[arg(long, value_name = "X", value_parser = amount)]
     collection: Option<f64>,
 
     /// The cost factor between hubs
-    #[arg(long, value_name = "X", value_parser = amount, help_heading = "Instance")]
+    #[arg(long, value_name = "X", value_parser = amount)]
     transfer: Option<f64>,
 
     /// The cost factor from a hub to a destination
-    #[arg(long, value_name = "X", value_parser = amount, help_heading = "Instance")]
+    #[arg(long, value_name = "X", value_parser = amount)]
     distribution: Option<f64>,
 
     /// A factor on all distances [default: 0.001 for the AP layout, else 1]
-    #[arg(long, value_name = "X", value_parser = amount, help_heading = "Instance")]
+    #[arg(long, value_name = "X", value_parser = amount)]
     distance_scale: Option<f64>,
 
     /// The file's layout [default: detected]
-    #[arg(long, value_parser = choice(&Layout::ALL), help_heading = "Instance")]
+    #[arg(long, value_parser = choice(&Layout::ALL))]
     layout: Option<Layout>,
 
     /// The decimal mark of the files [default: detected]
-    #[arg(long, value_name = "MARK", value_parser = choice(&DecimalMark::ALL), help_heading = "Instance")]
+    #[arg(long, value_name = "MARK", value_parser = choice(&DecimalMark::ALL))]
     decimal: Option<DecimalMark>,
 }
 
@@ -116,7 +118,7 @@ impl InstanceArguments {
         let recipe = self.data.recipe(&self.instance)?;
         let network = recipe
             .load()
-            .map_err(|error| error.about(&format!("instance `{}`", self.instance)).with_flags())?;
+            .map_err(|error| with_flags(error.about(&format!("instance `{}`", self.instance))))?;
         let name =
             recipe.base_name() + &recipe.hubs.map(|hubs| format!("-p{hubs}")).unwrap_or_default();
         Ok(Loaded { name, network, reference: recipe.published_reference(), recipe })
@@ -152,5 +154,15 @@ impl Data {
             capacity: self.capacity,
             ..base
         })
+    }
+}
+
+/// The readers' remedies speak of campaign keys.
+fn with_flags(error: Error) -> Error {
+    let names_a_key = ["set `", "with `"].iter().any(|words| error.to_string().contains(words));
+    if names_a_key {
+        error.help("on the command line, a key such as `fixed_cost` is the flag --fixed-cost")
+    } else {
+        error
     }
 }

@@ -35,10 +35,10 @@ impl Location {
         let campaign = Campaign::open(&self.campaign, registry)?;
         campaign.warnings.iter().for_each(|warning| console::warn(warning));
         let folder = self.out.as_ref().map_or_else(|| Folder::default_for(&campaign), Folder::at);
-        if let Some(predecessor) = &folder.predecessor {
+        if let Some(inherited) = folder.inherited()?.first().and_then(|file| file.parent()) {
             console::note(&format!(
                 "the campaign was renamed: its runs in {} carry over to {}",
-                predecessor.display(),
+                inherited.display(),
                 folder.root().display()
             ));
         }

@@ -1,14 +1,12 @@
 //! `hubsweep run`.
 
-use std::sync::atomic::Ordering;
-
 use super::console::{self, Console};
 use super::location::Location;
 use super::{Exit, summary};
 use crate::campaign::Campaign;
 use crate::error::Result;
 use crate::report::{self, Rewrite};
-use crate::runner::{self, Selection, Work};
+use crate::runner::{self, Selection, Signals, Work, slurm};
 use crate::search::Registry;
 use crate::store::{Census, Folder, Shard, Stored};
 use crate::words::count;
@@ -53,25 +51,28 @@ impl Arguments {
         if self.dry_run {
             return dry_run(&campaign, &folder, &selection);
         }
-        let interrupt = runner::interrupt_flag()?;
+        slurm::check_not_queued(&folder)?;
+        let signals = Signals::listen(Exit::Interrupted as i32)?;
         let threads = self.threads.map_or_else(runner::default_threads, usize::from);
         let (stored, _lock) = runner::run(
             &campaign,
             &folder,
-            &runner::Options { threads, selection, interrupt: &interrupt },
+            &runner::Options { threads, selection, signals: &signals },
             &mut Console::new(),
         )?;
-        if interrupt.load(Ordering::Relaxed) {
+        if signals.is_interrupted() {
             console::note(
-                "interrupted: the finished runs are stored, and the same command continues; writing partial tables",
+                "interrupted: the finished runs are stored, and the same command continues; \
+                 writing partial tables",
             );
         }
-        // The journal is safe and tables are replaced whole, so a further Ctrl-C need not wait for them.
-        runner::exit_on_next_interrupt(Exit::Interrupted as i32)?;
+        // The journal is safe and tables are replaced whole, so a further Ctrl-C need not wait for
+        // them.
+        signals.allow_exit();
         let exit = report::publish(&campaign, &folder, stored, Rewrite::IfStale, |analysis| {
             summary::show(analysis, &folder)
         })??;
-        Ok(if interrupt.load(Ordering::Relaxed) { Exit::Interrupted } else { exit })
+        Ok(if signals.is_interrupted() { Exit::Interrupted } else { exit })
     }
 }
 

@@ -1,7 +1,5 @@
 //! `hubsweep solve`.
 
-use std::sync::atomic::AtomicBool;
-
 use serde_json::json;
 
 use super::instance::{InstanceArguments, Loaded};
@@ -10,7 +8,7 @@ use crate::campaign::RunKey;
 use crate::error::{Error, Result};
 use crate::problem::{Network, Reference, Sites, solution};
 use crate::report::fixed;
-use crate::runner::{self, Attempt};
+use crate::runner::{self, Attempt, Signals};
 use crate::search::{self, Budget, Method, Model, Parameter, Registry, Settings, Simd, Value};
 
 /// Solve one instance
@@ -22,9 +20,6 @@ Examples:
   hubsweep solve depots.csv --flows flows.csv --transfer 0.4 --json > solution.json
   hubsweep solve synthetic50TT --method sa --param cooling=0.99")]
 pub(super) struct Arguments {
-    #[command(flatten)]
-    instance: InstanceArguments,
-
     /// One of `hubsweep methods`
     #[arg(long, value_name = "KIND", default_value = "hybrid")]
     method: String,
@@ -38,7 +33,8 @@ pub(super) struct Arguments {
     seed: u64,
 
     /// The repeat, counted from 1
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     repeat: u32,
 
     /// Search for this long [default: until the method's own rule ends it]
@@ -56,6 +52,9 @@ pub(super) struct Arguments {
     /// Print one line of JSON, which `verify` reads
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    instance: InstanceArguments,
 }
 
 impl Arguments {
@@ -64,6 +63,8 @@ impl Arguments {
         let settings = settings(method, &self.parameters)?;
         let Loaded { name, network: Network { instance, sites }, reference, .. } =
             self.instance.load(registry)?;
+        // Ctrl-C ends the search, and the best solution so far is still shown.
+        let signals = Signals::listen(Exit::Interrupted as i32)?;
         let attempt = runner::run_native(
             method,
             search::Task {
@@ -78,13 +79,13 @@ impl Arguments {
                 target: reference
                     .filter(|_| self.stop_at_reference)
                     .map(|reference| reference.value),
-                interrupt: &AtomicBool::new(false),
+                interrupt: &signals.interrupt,
             },
         );
-        let Some(attempt) = attempt else { return Ok(Exit::Interrupted) };
         let solved = Solved { name, method: method.kind(), sites, reference, attempt };
         console::print(&if self.json { solved.json() } else { solved.text() })?;
-        Ok(if solved.cost().is_some() { Exit::Done } else { Exit::Failures })
+        let exit = if solved.cost().is_some() { Exit::Done } else { Exit::Failures };
+        Ok(if signals.is_interrupted() { Exit::Interrupted } else { exit })
     }
 }
 

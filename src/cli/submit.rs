@@ -32,7 +32,13 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let (campaign, folder) = self.location.open(registry)?;
-        let text = match Plan::new(&campaign, &folder, self.retry_failed, &mut Console::new())? {
+        let text = match Plan::new(
+            &campaign,
+            &folder,
+            self.retry_failed,
+            super::slurm_job::NAME,
+            &mut Console::new(),
+        )? {
             None => "Nothing is left to submit; `hubsweep report` writes the tables.".to_owned(),
             Some(plan) if self.dry_run => format!(
                 "{}\n# When all tasks have ended (--dependency=afterany):\n{}",
@@ -42,7 +48,8 @@ impl Arguments {
             Some(plan) => {
                 let Submitted { array_job, report_job } = plan.submit(&folder)?;
                 format!(
-                    "Submitted {} as job {array_job}, an array of {}; job {report_job} then writes the report.\nLogs are in {}; `hubsweep status` shows the progress.",
+                    "Submitted {} as job {array_job}, an array of {}; job {report_job} then \
+                     writes the report.\nLogs are in {}; `hubsweep status` shows the progress.",
                     count(plan.runs(), "run"),
                     count(plan.tasks, "task"),
                     plan.home.display()

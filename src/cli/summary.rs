@@ -30,7 +30,13 @@ pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
         )
     }));
     let path = |name: &str| folder.root().join(name).display().to_string();
-    blocks.push(format!("Report  {}\nTables  {}, tables.tex\nData    {}, runs.csv, methods.csv, and each as .parquet", path("report.html"), path("tables.md"), path("summary.csv")));
+    blocks.push(format!(
+        "Report  {}\nTables  {}, tables.tex\nData    {}, runs.csv, methods.csv, and each as \
+         .parquet",
+        path("report.html"),
+        path("tables.md"),
+        path("summary.csv")
+    ));
     console::print(&format!("\n{}", blocks.join("\n\n")))?;
     Ok(if analysis.census.failed() > 0 { Exit::Failures } else { Exit::Done })
 }

@@ -23,10 +23,11 @@ pub(super) struct Arguments {
 
     /// A file with the output of `solve`, {"allocation": [...]}, or just the numbers
     #[arg(required_unless_present = "allocation", conflicts_with = "allocation")]
+    #[arg(help_heading = None::<&str>)]
     solution: Option<PathBuf>,
 
     /// The hub of each node, counted from 1
-    #[arg(long, value_name = "NUMBERS")]
+    #[arg(long, value_name = "NUMBERS", help_heading = None::<&str>)]
     allocation: Option<String>,
 }
 

@@ -120,6 +120,10 @@ impl Instance {
         &self.distances[node * self.nodes()..][..self.nodes()]
     }
 
+    pub(crate) fn inflow(&self, node: usize) -> f64 {
+        self.inflows[node]
+    }
+
     pub(crate) fn total_flow(&self) -> f64 {
         self.outflows.iter().sum()
     }
@@ -159,7 +163,8 @@ impl Instance {
         let able: Vec<usize> = (0..n).filter(|&node| self.can_be_hub(node)).collect();
         if able.len() < wanted {
             let message = format!(
-                "only {} nodes have the capacity for their own flow, as a hub must; {wanted} needed",
+                "only {} nodes have the capacity for their own flow, as a hub must; {wanted} \
+                 needed",
                 able.len()
             );
             return Err(Error::new(message).help(remedy));

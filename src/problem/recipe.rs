@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::generate::Generator;
 use super::read::{self, DecimalMark, Layout, Parts};
-use super::{Factors, Instance, MAX_NODES, Network, Points, Reference, Sites, ap, network};
+use super::{Factors, Instance, Network, Points, Reference, Sites, ap, network};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,83 +94,6 @@ impl Recipe {
         }
     }
 
-    /// The source's name, which shows only the letters that matter to the problem.
-    pub(crate) fn base_name(&self) -> String {
-        let letters = |fixed: Tightness, capacity: Tightness| {
-            let fixed = if self.problem.has_fixed_costs() { fixed.letter() } else { "" };
-            let capacity = if self.problem.has_capacities() { capacity.letter() } else { "" };
-            format!("{fixed}{capacity}")
-        };
-        match &self.source {
-            Source::Ap(member) => {
-                format!("AP{}{}", member.nodes, letters(member.fixed, member.capacity))
-            }
-            Source::Generated(made) => format!(
-                "synthetic{}{}-s{}",
-                made.nodes,
-                letters(made.fixed, made.capacity),
-                made.seed
-            ),
-            Source::File { path, .. } | Source::Csv { nodes: path, .. } => {
-                path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-            }
-        }
-    }
-
-    /// The recipe of an AP or synthetic instance, from its name in the tables.
-    ///
-    /// Unless `problem` is given, the name's letters and its `-p3` tell it.
-    pub(crate) fn named(name: &str, problem: Option<Problem>, hubs: Option<usize>) -> Option<Self> {
-        let name = name.to_ascii_uppercase();
-        let (name, hubs) = match name.split_once("-P") {
-            Some((name, count)) => (
-                name,
-                Some(
-                    count
-                        .parse()
-                        .ok()
-                        .filter(|&count| count > 0 && hubs.is_none_or(|hubs| hubs == count))?,
-                ),
-            ),
-            None => (&*name, hubs),
-        };
-        let (name, seed) =
-            name.split_once("-S").map_or((name, None), |(name, seed)| (name, Some(seed)));
-        let stem = name.trim_end_matches(['L', 'T']);
-        let letters: Vec<Tightness> = name[stem.len()..]
-            .chars()
-            .map(|letter| if letter == 'T' { Tightness::Tight } else { Tightness::Loose })
-            .collect();
-        let (implied, fixed, capacity) = match letters[..] {
-            [fixed, capacity] => (Problem::Csahlp, fixed, capacity),
-            [only] if problem != Some(Problem::Csahlp) => {
-                (if hubs.is_some() { Problem::Csaphmp } else { Problem::Usahlp }, only, only)
-            }
-            [] if problem.map_or(hubs.is_some(), |problem| problem == Problem::Usaphmp) => {
-                (Problem::Usaphmp, Tightness::Loose, Tightness::Loose)
-            }
-            _ => return None,
-        };
-        let source = if let Some(nodes) = stem.strip_prefix("AP") {
-            let nodes =
-                nodes.parse().ok().filter(|nodes| ap::SIZES.contains(nodes) && seed.is_none())?;
-            Source::Ap(ap::Member { nodes, fixed, capacity })
-        } else {
-            let nodes = stem
-                .strip_prefix("SYNTHETIC")?
-                .parse()
-                .ok()
-                .filter(|nodes| (1..=MAX_NODES).contains(nodes))?;
-            Source::Generated(Generator {
-                nodes,
-                fixed,
-                capacity,
-                seed: seed.map_or(Some(1), |seed| seed.parse().ok())?,
-            })
-        };
-        Some(Self::new(source, problem.unwrap_or(implied), hubs))
-    }
-
     /// Whether the user's file at `path` is one that the recipe reads.
     pub(crate) fn reads(&self, path: &Path) -> bool {
         let own = match &self.source {
@@ -244,14 +167,28 @@ impl Recipe {
                 .help(remedy)
         };
         let fixed_costs = if self.problem.has_fixed_costs() {
-            column(self.fixed_cost, &self.fixed_file, parts.fixed_costs, "fixed cost")?
-                .ok_or_else(|| lacks("fixed costs", "set `fixed_cost` or `fixed_file`, or set `problem` to \"usaphmp\" with `hubs`"))?
+            column(self.fixed_cost, &self.fixed_file, parts.fixed_costs, "fixed cost")?.ok_or_else(
+                || {
+                    lacks(
+                        "fixed costs",
+                        "set `fixed_cost` or `fixed_file`, or set `problem` to \"usaphmp\" with \
+                         `hubs`",
+                    )
+                },
+            )?
         } else {
             vec![0.0; n]
         };
         let capacities = if self.problem.has_capacities() {
-            column(self.capacity, &self.capacity_file, parts.capacities, "capacity")?
-                .ok_or_else(|| lacks("capacities", "set `capacity` or `capacity_file`, or set `problem` to \"usahlp\" or \"usaphmp\""))?
+            column(self.capacity, &self.capacity_file, parts.capacities, "capacity")?.ok_or_else(
+                || {
+                    lacks(
+                        "capacities",
+                        "set `capacity` or `capacity_file`, or set `problem` to \"usahlp\" or \
+                         \"usaphmp\"",
+                    )
+                },
+            )?
         } else {
             vec![f64::INFINITY; n]
         };

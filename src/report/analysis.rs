@@ -129,7 +129,7 @@ impl<'a> Analysis<'a> {
         };
         (0..campaign.instances.len()).for_each(|instance| analysis.add_instance(instance));
         (analysis.comparison, analysis.leaders) =
-            Comparison::new(&analysis.jobs, &mut analysis.configs);
+            Comparison::new(&campaign.instances, &analysis.jobs, &mut analysis.configs);
         analysis
     }
 

@@ -1,7 +1,10 @@
 //! Ranks the configs and tests their differences, with the instances as blocks.
 
+use std::collections::HashSet;
+
 use super::analysis::{Job, Standing};
 use super::stats::{self, Friedman, Wilcoxon};
+use crate::campaign::Subject;
 
 /// With fewer instances, no outcome of a two-sided signed-rank test reaches p < 0.05.
 pub(super) const LEAST_INSTANCES: usize = 6;
@@ -29,9 +32,16 @@ pub(crate) struct Pair {
 
 impl Comparison {
     /// Sets each config's mean rank, and also returns the configs' places from the best.
-    pub(super) fn new(jobs: &[Job], configs: &mut [Standing]) -> (Self, Vec<usize>) {
+    pub(super) fn new(
+        instances: &[Subject],
+        jobs: &[Job],
+        configs: &mut [Standing],
+    ) -> (Self, Vec<usize>) {
+        // A second name for the same numbers is no further evidence.
+        let mut seen = HashSet::new();
         let blocks: Vec<Vec<i128>> = jobs
             .chunk_by(|a, b| a.instance == b.instance)
+            .filter(|jobs| seen.insert(instances[jobs[0].instance].id))
             .map(|jobs| jobs.chunk_by(|a, b| a.config == b.config).map(score).collect::<Vec<_>>())
             .filter(|scores| scores.len() == configs.len())
             .collect();
@@ -39,7 +49,8 @@ impl Comparison {
         configs.iter_mut().zip(mean_ranks).for_each(|(config, rank)| config.mean_rank = Some(rank));
 
         let mut leaders: Vec<usize> = (0..configs.len()).collect();
-        // Equal ranks keep the campaign's order: a tie-break by time would make the tables unrepeatable.
+        // Equal ranks keep the campaign's order: a tie-break by time would make the tables
+        // unrepeatable.
         leaders.sort_by(|&a, &b| {
             configs[a].mean_rank.unwrap_or(0.0).total_cmp(&configs[b].mean_rank.unwrap_or(0.0))
         });

@@ -88,7 +88,8 @@ impl Verdict {
                 say(
                     format!("{name} is the best config"),
                     format!(
-                        "It is significantly better than every other config: p is at most {weakest} ({method})."
+                        "It is significantly better than every other config: p is at most \
+                         {weakest} ({method})."
                     ),
                 )
             }

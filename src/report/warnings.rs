@@ -77,8 +77,13 @@ impl Analysis<'_> {
         self.jobs_by_instance().filter_map(|jobs| {
             let subject = &self.campaign.instances[jobs[0].instance];
             let best = jobs.iter().filter_map(|job| Some(job.measures?.sol)).reduce(f64::min)?;
-            let optimum = subject.reference.filter(|reference| reference.is_contradicted_by(best))?.value;
-            Some(format!("a run on {} cost {best:.2}, which beats its proven optimum of {optimum:.2}; check the reference and the data", subject.name))
+            let optimum =
+                subject.reference.filter(|reference| reference.is_contradicted_by(best))?.value;
+            Some(format!(
+                "a run on {} cost {best:.2}, which beats its proven optimum of {optimum:.2}; \
+                 check the reference and the data",
+                subject.name
+            ))
         })
     }
 
@@ -100,6 +105,11 @@ impl Analysis<'_> {
             "a method used several threads"
         };
         // Below a second in all, the clocks' own noise would set this off.
-        (wall.max(cpu) >= 1.0 && !(0.8..1.25).contains(&(cpu / wall))).then(|| format!("CPU time ({cpu:.1} s) and wall time ({wall:.1} s) diverge: {cause}; TE is wall time"))
+        (wall.max(cpu) >= 1.0 && !(0.8..1.25).contains(&(cpu / wall))).then(|| {
+            format!(
+                "CPU time ({cpu:.1} s) and wall time ({wall:.1} s) diverge: {cause}; TE is wall \
+                 time"
+            )
+        })
     }
 }

@@ -1,4 +1,5 @@
-//! The rayon pool that makes the runs, while the calling thread syncs the journal and reports progress.
+//! The rayon pool that makes the runs, while the calling thread syncs the journal and reports
+//! progress.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -30,7 +31,7 @@ pub(super) fn drain<'a>(
     let (done, failed) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let progress = || Progress { done: done.load(Relaxed), failed: failed.load(Relaxed), total };
     // Runs whose results could not be kept would be wasted, so any error stops them all.
-    let halt = |_: &Error| worker.interrupt.store(true, Relaxed);
+    let halt = |_: &Error| worker.signals.interrupt.store(true, Relaxed);
     let make = |task: Task| {
         if let Some(record) = worker.run(&task)? {
             journal.append(&record)?;
@@ -44,11 +45,19 @@ pub(super) fn drain<'a>(
     let outcome = pool.in_place_scope(|scope| {
         scope.spawn(move |_| {
             // The bridge hands out one task at a time, which keeps their order.
-            let tasks = tasks.take_while(|_| !worker.interrupt.load(Relaxed)).par_bridge();
+            let tasks = tasks.take_while(|_| !worker.signals.is_interrupted()).par_bridge();
             let _ = sender.send(tasks.try_for_each(|task| make(task).inspect_err(halt)));
         });
         let (mut synced, mut synced_runs) = (Instant::now(), 0);
+        let mut interrupted = None;
         loop {
+            // By then external programs are dead, and only a method that ignores its budget is
+            // left.
+            if worker.signals.is_interrupted()
+                && interrupted.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1)
+            {
+                worker.signals.allow_exit();
+            }
             observer.progress(progress(), false);
             match finished.recv_timeout(TICK) {
                 Ok(outcome) => return outcome,

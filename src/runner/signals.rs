@@ -1,41 +1,79 @@
-//! Turns Ctrl-C and SIGTERM into a flag that every run polls.
+//! What signals mean for a campaign: stop, or distrust the clock.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use crate::error::{Error, Result};
 
-pub(crate) fn interrupt_flag() -> Result<Arc<AtomicBool>> {
-    let flag = Arc::new(AtomicBool::new(false));
-    let register = |signal, flag: &Arc<AtomicBool>| {
-        signal_hook::flag::register(signal, Arc::clone(flag))
-            .map_err(|cause| Error::new(format!("cannot handle signal {signal}: {cause}")))
-    };
-    register(SIGINT, &flag)?;
-    register(SIGTERM, &flag)?;
-    #[cfg(unix)]
-    {
-        use signal_hook::consts::{SIGHUP, SIGXFSZ};
-        use std::io::IsTerminal;
-        // A closed terminal must stop external programs too. Under nohup neither stream is a
-        // terminal, and the signal has to stay ignored.
-        if std::io::stderr().is_terminal() || std::io::stdout().is_terminal() {
-            register(SIGHUP, &flag)?;
-        }
-        // With any handler, a file size limit fails the write instead of killing the process.
-        register(SIGXFSZ, &Arc::default())?;
-    }
-    Ok(flag)
+/// The default hears no signal.
+#[derive(Default)]
+pub(crate) struct Signals {
+    /// Every run polls this. The runner sets it too, when it cannot go on.
+    pub interrupt: Arc<AtomicBool>,
+    may_exit: Arc<AtomicBool>,
+    resumed: Arc<AtomicBool>,
+    resumptions: Mutex<u64>,
 }
 
-pub(crate) fn exit_on_next_interrupt(status: i32) -> Result<()> {
-    signal_hook::flag::register_conditional_shutdown(
-        SIGINT,
-        status,
-        Arc::new(AtomicBool::new(true)),
+impl Signals {
+    /// `exit_status` is for a Ctrl-C after [`allow_exit`](Self::allow_exit).
+    pub(crate) fn listen(exit_status: i32) -> Result<Self> {
+        let signals = Self::default();
+        let register = || {
+            flag::register_conditional_shutdown(
+                SIGINT,
+                exit_status,
+                Arc::clone(&signals.may_exit),
+            )?;
+            let mut flags = vec![(SIGINT, &signals.interrupt), (SIGTERM, &signals.interrupt)];
+            #[cfg(unix)]
+            {
+                use signal_hook::consts::{SIGCONT, SIGHUP, SIGQUIT, SIGXFSZ};
+                flags.extend([(SIGQUIT, &signals.interrupt), (SIGCONT, &signals.resumed)]);
+                flags.extend((!ignores_hangups()).then_some((SIGHUP, &signals.interrupt)));
+                // With any handler, a file size limit fails the write instead of killing the
+                // process.
+                flag::register(SIGXFSZ, Arc::default())?;
+            }
+            flags
+                .into_iter()
+                .try_for_each(|(signal, flag)| flag::register(signal, Arc::clone(flag)).map(drop))
+        };
+        register().map_err(|cause| Error::new(format!("cannot handle signals: {cause}")))?;
+        Ok(signals)
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupt.load(SeqCst)
+    }
+
+    /// From now on Ctrl-C ends the process at once. No external program may be running.
+    pub(crate) fn allow_exit(&self) {
+        self.may_exit.store(true, SeqCst);
+    }
+
+    /// Rises each time that the process goes on after being suspended, by Ctrl-Z or by Slurm.
+    pub(super) fn resumptions(&self) -> u64 {
+        let mut resumptions = self.resumptions.lock().unwrap_or_else(PoisonError::into_inner);
+        *resumptions += u64::from(self.resumed.swap(false, SeqCst));
+        *resumptions
+    }
+}
+
+/// Whether this runs under nohup, which a handler would undo. Only Linux says so without
+/// `unsafe`; elsewhere, nohup shows in that it leaves no stream on the terminal.
+#[cfg(unix)]
+fn ignores_hangups() -> bool {
+    use std::io::IsTerminal;
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status
+        .lines()
+        .find_map(|line| u128::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.map_or_else(
+        || !std::io::stderr().is_terminal() && !std::io::stdout().is_terminal(),
+        |mask| mask & 1 << (signal_hook::consts::SIGHUP - 1) != 0,
     )
-    .map(drop)
-    .map_err(|cause| Error::new(format!("cannot handle Ctrl-C: {cause}")))
 }

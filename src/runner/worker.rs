@@ -1,12 +1,12 @@
 //! Makes one run, and turns whatever the method did into a record that can be trusted.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use cpu_time::ThreadTime;
 
+use super::Signals;
 use crate::campaign::{Config, RunKey, Solver, Subject};
 use crate::digest::Id;
 use crate::error::Result;
@@ -44,12 +44,28 @@ impl<'a> Shared<'a> {
 pub(super) struct Worker<'a> {
     pub folder: &'a Folder,
     pub simd: Simd,
-    pub interrupt: &'a AtomicBool,
+    pub signals: &'a Signals,
 }
 
 impl Worker<'_> {
-    /// `None` if the run was cut short by an interrupt.
+    /// `None` if an interrupt may have cut the run short.
     pub(super) fn run(&self, task: &Task) -> Result<Option<RunRecord>> {
+        // A suspension falsifies a run's time, and uses up its limit. But a scheduler that slices
+        // time suspends every long run, so in the end one has to stand.
+        let mut tries_left = 3;
+        loop {
+            let before = self.signals.resumptions();
+            let record = self.run_once(task)?;
+            tries_left -= 1;
+            if self.signals.is_interrupted() {
+                return Ok(None);
+            } else if tries_left == 0 || self.signals.resumptions() == before {
+                return Ok(Some(record));
+            }
+        }
+    }
+
+    fn run_once(&self, task: &Task) -> Result<RunRecord> {
         let (subject, method) = (task.instance.subject, task.config.method);
         let model = task
             .instance
@@ -63,7 +79,7 @@ impl Worker<'_> {
             budget: &method.budget,
             target: subject.target(&method.budget),
             stream: RunKey::stream(subject.id, task.seed, task.repeat),
-            interrupt: self.interrupt,
+            interrupt: &self.signals.interrupt,
         };
         let attempt = match &method.solver {
             Solver::Native { method, .. } => run_native(method.as_ref(), search),
@@ -80,7 +96,7 @@ impl Worker<'_> {
             #[cfg(not(unix))]
             Solver::Program(_) => return Err(crate::Error::new("external programs need a Unix")),
         };
-        Ok(attempt.map(|attempt| RunRecord {
+        Ok(RunRecord {
             instance: subject.id,
             config: task.config_id,
             seed: task.seed,
@@ -95,7 +111,7 @@ impl Worker<'_> {
             message: attempt.message,
             allocation: attempt.allocation.iter().map(|&hub| hub as u32 + 1).collect(),
             trace: attempt.trace,
-        }))
+        })
     }
 }
 
@@ -152,8 +168,7 @@ impl Attempt {
     }
 }
 
-/// `None` if the run was cut short by an interrupt.
-pub(crate) fn run_native(method: &dyn Method, task: search::Task) -> Option<Attempt> {
+pub(crate) fn run_native(method: &dyn Method, task: search::Task) -> Attempt {
     let (started, cpu_started) = (Instant::now(), ThreadTime::try_now());
     // A method shares nothing mutable with other runs, so a panic leaves nothing broken.
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| search::search(method, task)));
@@ -161,8 +176,7 @@ pub(crate) fn run_native(method: &dyn Method, task: search::Task) -> Option<Atte
         .and_then(|started| started.try_elapsed())
         .map_or(0.0, |time| time.as_nanos() as f64 / 1e9);
     match outcome {
-        Ok(found) => {
-            let search::Found { allocation, evaluations, seconds, trace } = found?;
+        Ok(search::Found { allocation, evaluations, seconds, trace }) => {
             let attempt = match trace.last() {
                 Some(end) => Attempt::checked(&task.model.instance, allocation, trace, end),
                 None => Attempt::without_solution(
@@ -170,7 +184,7 @@ pub(crate) fn run_native(method: &dyn Method, task: search::Task) -> Option<Atte
                     "found no feasible solution".to_owned(),
                 ),
             };
-            Some(Attempt { evaluations: Some(evaluations), seconds, cpu_seconds, ..attempt })
+            Attempt { evaluations: Some(evaluations), seconds, cpu_seconds, ..attempt }
         }
         Err(payload) => {
             let text = payload
@@ -178,11 +192,11 @@ pub(crate) fn run_native(method: &dyn Method, task: search::Task) -> Option<Atte
                 .map(String::as_str)
                 .or_else(|| payload.downcast_ref::<&str>().copied());
             let message = format!("the method panicked: {:.2000}", text.unwrap_or("no message"));
-            Some(Attempt {
+            Attempt {
                 seconds: started.elapsed().as_secs_f64(),
                 cpu_seconds,
                 ..Attempt::without_solution(Status::Error, message)
-            })
+            }
         }
     }
 }

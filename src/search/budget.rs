@@ -20,7 +20,8 @@ impl Budget {
     /// About 30 years, which every clock can add to the present.
     pub(crate) const MAX_SECONDS: f64 = 1e9;
 
-    /// Whether a method that ends with budget left starts again, as an equal-budget comparison needs.
+    /// Whether a method that ends with budget left starts again, as an equal-budget comparison
+    /// needs.
     pub(crate) fn restarts(&self) -> bool {
         (self.evaluations.is_some() || self.seconds.is_some()) && !self.stop_by_own_rule
     }
@@ -36,14 +37,13 @@ pub(super) struct Meter<'a> {
     most_seconds: f64,
     interrupt: &'a AtomicBool,
     stopped: bool,
-    interrupted: bool,
 }
 
 impl<'a> Meter<'a> {
     pub(super) fn start(budget: &Budget, nodes: usize, interrupt: &'a AtomicBool) -> Self {
         Self {
             evaluations: 0,
-            most_evaluations: budget.evaluations.unwrap_or(u64::MAX),
+            most_evaluations: budget.evaluations.unwrap_or(u64::MAX / 4),
             // The first evaluation is always allowed.
             next_check: 1,
             // An evaluation takes longer on more nodes, so the clock is read after fewer.
@@ -52,7 +52,6 @@ impl<'a> Meter<'a> {
             most_seconds: budget.seconds.unwrap_or(f64::INFINITY),
             interrupt,
             stopped: false,
-            interrupted: false,
         }
     }
 
@@ -72,9 +71,8 @@ impl<'a> Meter<'a> {
         if self.stopped {
             return Err(Stop(()));
         }
-        self.interrupted = self.interrupt.load(Ordering::Relaxed);
-        if self.interrupted
-            || self.evaluations + upcoming > self.most_evaluations
+        if self.interrupt.load(Ordering::Relaxed)
+            || upcoming > self.most_evaluations - self.evaluations
             || self.seconds() >= self.most_seconds
         {
             return Err(self.stop());
@@ -96,9 +94,5 @@ impl<'a> Meter<'a> {
 
     pub(super) fn seconds(&self) -> f64 {
         self.started.elapsed().as_nanos() as f64 / 1e9
-    }
-
-    pub(super) fn was_interrupted(&self) -> bool {
-        self.interrupted
     }
 }

@@ -1,4 +1,5 @@
-//! Ernst and Krishnamoorthy's random descent (section 2 of the paper): random moves, improvements only.
+//! Ernst and Krishnamoorthy's random descent (section 2 of the paper): random moves, improvements
+//! only.
 
 use super::moves::Walk;
 use super::start::random_state;

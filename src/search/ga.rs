@@ -134,7 +134,8 @@ impl<'a> Breeder<'a> {
         (0..size).map(individual).collect()
     }
 
-    /// Linear ranking. Taking the better of two with a fixed chance gives exactly that distribution.
+    /// Linear ranking. Taking the better of two with a fixed chance gives exactly that
+    /// distribution.
     fn select<'p>(&self, ranked: &'p [Individual], run: &mut Run) -> &'p Individual {
         let (a, b) = (run.random_below(ranked.len()), run.random_below(ranked.len()));
         &ranked[if run.random_unit() < self.pressure / 2.0 { a.min(b) } else { a.max(b) }]

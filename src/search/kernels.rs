@@ -127,7 +127,8 @@ impl Simd {
     pub(super) fn sum_by_group(self, sums: &mut Grid, rows: &Grid, groups: &[usize]) {
         dispatch!(self.level, simd => {
             for (row, &group) in groups.iter().enumerate() {
-                update(simd, &mut sums[group], &rows[row], #[inline(always)] |sum, amount| sum + amount);
+                let (sums, amounts) = (&mut sums[group], &rows[row]);
+                update(simd, sums, amounts, #[inline(always)] |sum, amount| sum + amount);
             }
         });
     }
@@ -142,15 +143,17 @@ impl Simd {
     ) {
         dispatch!(self.level, simd => {
             for (row, &pick) in picks.iter().enumerate() {
-                let factor = factors[pick];
-                update(simd, sums, &rows[row], #[inline(always)] |sum, amount| sum + amount * factor);
+                let (amounts, factor) = (&rows[row], factors[pick]);
+                update(simd, sums, amounts, #[inline(always)] |sum, amount| sum + amount * factor);
             }
         });
     }
 
     /// `sums += factor * row`.
     pub(super) fn add_scaled(self, sums: &mut [f64], row: &[f64], factor: f64) {
-        dispatch!(self.level, simd => update(simd, sums, row, #[inline(always)] |sum, amount| sum + amount * factor));
+        dispatch!(self.level, simd => {
+            update(simd, sums, row, #[inline(always)] |sum, amount| sum + amount * factor);
+        });
     }
 
     /// Over the nodes that are 1 in `members`: the sum of `new - old` and of each row of `rows`
@@ -172,7 +175,8 @@ impl Simd {
         })
     }
 
-    /// Over the nodes for which `offer + price * weight` is below `current`: the total saving and weight.
+    /// Over the nodes for which `offer + price * weight` is below `current`: the total saving and
+    /// weight.
     pub(super) fn savings(
         self,
         current: &[f64],
@@ -182,15 +186,15 @@ impl Simd {
     ) -> (f64, f64) {
         dispatch!(self.level, simd => {
             let zero = f64x8::splat(simd, 0.0);
-            let (mut saved, mut load) = (zero, zero);
+            let (mut saved, mut won) = (zero, zero);
             for ((current, offer), weight) in blocks(current).zip(blocks(offer)).zip(blocks(weights)) {
-                let weight = f64x8::load_array_ref(simd, weight);
-                let saving = f64x8::load_array_ref(simd, current) - f64x8::load_array_ref(simd, offer) - weight * price;
+                let weight = load(simd, weight);
+                let saving = load(simd, current) - load(simd, offer) - weight * price;
                 let taken = saving.simd_gt(zero);
                 saved += taken.select(saving, zero);
-                load += taken.select(weight, zero);
+                won += taken.select(weight, zero);
             }
-            (saved.reduce_sum(), load.reduce_sum())
+            (saved.reduce_sum(), won.reduce_sum())
         })
     }
 
@@ -206,13 +210,15 @@ impl Simd {
     ) {
         dispatch!(self.level, simd => {
             let ranks = blocks_mut(lowest).zip(blocks_mut(second)).zip(blocks_mut(owner));
-            for (((lowest, second), owner), (cost, weight)) in ranks.zip(blocks(costs).zip(blocks(weights))) {
-                let value = f64x8::load_array_ref(simd, cost) + f64x8::load_array_ref(simd, weight) * price;
-                let (first, runner_up) = (f64x8::load_array_ref(simd, lowest), f64x8::load_array_ref(simd, second));
+            let offers = blocks(costs).zip(blocks(weights));
+            for (((lowest, second), owner), (cost, weight)) in ranks.zip(offers) {
+                let value = load(simd, cost) + load(simd, weight) * price;
+                let (first, runner_up) = (load(simd, lowest), load(simd, second));
                 let wins = value.simd_lt(first);
-                wins.select(first, value.simd_lt(runner_up).select(value, runner_up)).store_array(second);
+                let runner_up = value.simd_lt(runner_up).select(value, runner_up);
+                wins.select(first, runner_up).store_array(second);
                 wins.select(value, first).store_array(lowest);
-                wins.select(f64x8::splat(simd, label), f64x8::load_array_ref(simd, owner)).store_array(owner);
+                wins.select(f64x8::splat(simd, label), load(simd, owner)).store_array(owner);
             }
         });
     }
@@ -226,8 +232,7 @@ fn update<S: fearless_simd::Simd>(
     combine: impl Fn(f64x8<S>, f64x8<S>) -> f64x8<S>,
 ) {
     for (sum, amount) in blocks_mut(sums).zip(blocks(amounts)) {
-        combine(f64x8::load_array_ref(simd, sum), f64x8::load_array_ref(simd, amount))
-            .store_array(sum);
+        combine(load(simd, sum), load(simd, amount)).store_array(sum);
     }
 }
 
@@ -235,9 +240,14 @@ fn update<S: fearless_simd::Simd>(
 fn dot<S: fearless_simd::Simd>(simd: S, left: &[f64], right: &[f64]) -> f64x8<S> {
     let mut sum = f64x8::splat(simd, 0.0);
     for (left, right) in blocks(left).zip(blocks(right)) {
-        sum += f64x8::load_array_ref(simd, left) * f64x8::load_array_ref(simd, right);
+        sum += load(simd, left) * load(simd, right);
     }
     sum
+}
+
+#[inline(always)]
+fn load<S: fearless_simd::Simd>(simd: S, block: &[f64; LANES]) -> f64x8<S> {
+    f64x8::load_array_ref(simd, block)
 }
 
 #[inline(always)]

@@ -59,10 +59,7 @@ impl Model {
         });
         let total_flow = instance.total_flow();
         let candidates: Vec<usize> = (0..n).filter(|&node| instance.can_be_hub(node)).collect();
-        let alone = |hub: usize| {
-            instance.fixed_cost(hub) + access[hub].iter().sum::<f64>() + total_flow * link(hub, hub)
-        };
-        let scale = (0..n).map(alone).filter(|&cost| cost > 0.0).reduce(f64::min).unwrap_or(1.0);
+        let scale = yardstick(&instance);
         let limit = |node| {
             (instance.capacity(node).min(2.0 * total_flow) * (1.0 + CAPACITY_TOLERANCE / 2.0))
                 .max(instance.outflow(node))
@@ -128,6 +125,32 @@ impl Model {
         }
         extra
     }
+}
+
+/// Distances far above the usual ones mark forbidden arcs, and would swamp the yardstick.
+fn yardstick(instance: &Instance) -> f64 {
+    let n = instance.nodes();
+    let mut sample: Vec<f64> = (0..n)
+        .flat_map(|from| [1, n / 3, n / 2].map(|ahead| instance.distance(from, (from + ahead) % n)))
+        .filter(|&distance| distance > 0.0)
+        .collect();
+    sample.sort_by(f64::total_cmp);
+    let usual = sample.get(sample.len() / 4).copied().unwrap_or(f64::INFINITY);
+    let distance = |from, to| {
+        Some(instance.distance(from, to))
+            .filter(|&distance| distance <= 300.0 * usual)
+            .unwrap_or(usual)
+    };
+    let alone = |hub| {
+        let legs = |node| {
+            instance.outflow(node)
+                * (instance.collection() * distance(node, hub)
+                    + instance.transfer() * distance(hub, hub))
+                + instance.inflow(node) * instance.distribution() * distance(hub, node)
+        };
+        instance.fixed_cost(hub) + (0..n).map(legs).sum::<f64>()
+    };
+    (0..n).map(alone).filter(|&cost| cost > 0.0).reduce(f64::min).unwrap_or(1.0)
 }
 
 /// A node's change from one hub to another, all three given as nodes.

@@ -35,8 +35,8 @@ pub(crate) struct Found {
     pub trace: Trace,
 }
 
-/// Makes one run; `None` if an interrupt cut it short.
-pub(crate) fn search(method: &dyn Method, task: Task) -> Option<Found> {
+/// Makes one run, or the part of it before an interrupt.
+pub(crate) fn search(method: &dyn Method, task: Task) -> Found {
     let mut run = Run::start(task);
     loop {
         let before = run.meter.evaluations();
@@ -47,12 +47,7 @@ pub(crate) fn search(method: &dyn Method, task: Task) -> Option<Found> {
         }
     }
     let Run { meter, best, trace, .. } = run;
-    (!meter.was_interrupted()).then(|| Found {
-        allocation: best,
-        evaluations: meter.evaluations(),
-        seconds: meter.seconds(),
-        trace,
-    })
+    Found { allocation: best, evaluations: meter.evaluations(), seconds: meter.seconds(), trace }
 }
 
 /// What a [`Method`] works with.
@@ -86,7 +81,8 @@ impl<'a> Run<'a> {
         &self.model.instance
     }
 
-    /// The value of a [`Parameter::integer`](super::Parameter::integer). Panics if there is none of that name.
+    /// The value of a [`Parameter::integer`](super::Parameter::integer). Panics if there is none of
+    /// that name.
     pub fn integer(&self, name: &str) -> usize {
         match self.settings.get(name) {
             Some(Value::Integer(value)) => *value as usize,
@@ -94,7 +90,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The value of a [`Parameter::number`](super::Parameter::number). Panics if there is none of that name.
+    /// The value of a [`Parameter::number`](super::Parameter::number). Panics if there is none of
+    /// that name.
     pub fn number(&self, name: &str) -> f64 {
         match self.settings.get(name) {
             Some(Value::Number(value)) => *value,
@@ -102,7 +99,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The value of a [`Parameter::choice`](super::Parameter::choice). Panics if there is none of that name.
+    /// The value of a [`Parameter::choice`](super::Parameter::choice). Panics if there is none of
+    /// that name.
     pub fn choice(&self, name: &str) -> &'a str {
         match self.settings.get(name) {
             Some(Value::Text(value)) => value,
@@ -155,6 +153,12 @@ impl<'a> Run<'a> {
         self.meter.spend(count as u64)
     }
 
+    /// Looks at the clock now and then, in a long loop whose steps are no evaluations.
+    #[inline]
+    pub(super) fn check_in(&mut self, step: usize) -> Result<(), Stop> {
+        if step % 16 == 15 { self.meter.check(0) } else { Ok(()) }
+    }
+
     pub(super) fn evaluations(&self) -> u64 {
         self.meter.evaluations()
     }
@@ -177,10 +181,14 @@ impl<'a> Run<'a> {
             seconds: self.meter.seconds(),
             cost,
         });
-        match self.target {
-            Some(target) if reaches(cost, target) => Err(self.meter.stop()),
-            _ => Ok(()),
-        }
+        // The incremental cost only suggests a hit; a run that stopped on a false one would be
+        // wrong.
+        let is_hit = |target| {
+            reaches(cost, target)
+                && solution::check(&self.model.instance, &self.best)
+                    .is_ok_and(|plain| reaches(plain, target))
+        };
+        if self.target.is_some_and(is_hit) { Err(self.meter.stop()) } else { Ok(()) }
     }
 }
 

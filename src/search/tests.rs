@@ -43,7 +43,6 @@ fn solve(kind: &str, model: &Model, budget: Budget, target: Option<f64>) -> Foun
             interrupt: &AtomicBool::new(false),
         },
     )
-    .unwrap()
 }
 
 fn evaluations(most: u64) -> Budget {
@@ -71,7 +70,7 @@ fn fingerprint(found: Found) -> String {
 #[test]
 fn each_revision_gives_its_pinned_results_on_every_instruction_set() {
     let pinned = [
-        "hybrid 1 2cb6edfe 061ad953",
+        "hybrid 1 a0074451 061ad953",
         "ga 1 adefa882 f471cb2d",
         "sa 1 3f16cb7c 7776fadd",
         "vns 1 70323b8e 77741316",
@@ -126,22 +125,81 @@ fn a_run_stops_at_its_target() {
     }
 }
 
+#[test]
+fn forbidden_arcs_priced_at_1e20_mislead_no_method() {
+    let plain = testing::generated(20, Tightness::Loose, 1);
+    let [modest, huge] = [1e4, 1e20].map(|price| {
+        let distance = |from, to| {
+            if from != to && (7 * from + 3 * to) % 19 == 0 {
+                price
+            } else {
+                plain.distance(from, to)
+            }
+        };
+        Model::new(testing::altered(&plain, distance, |node| plain.capacity(node)), Simd::chosen())
+    });
+    let best = solve("hybrid", &modest, Budget::default(), None).trace.last().unwrap().cost;
+    for (kind, slack) in [("hybrid", 1.0 + 1e-9), ("ga", 1.1), ("sa", 1.1)] {
+        let found = solve(kind, &huge, evaluations(300_000), Some(best));
+        let cost = solution::check(&huge.instance, &found.allocation).unwrap();
+        assert!(
+            cost <= best * slack && (found.trace.last().unwrap().cost / cost - 1.0).abs() < 1e-6,
+            "{kind}: {cost} against {best}"
+        );
+    }
+}
+
+#[test]
+fn hybrid_beats_annealing_where_many_small_hubs_are_hard_to_fill() {
+    let plain = testing::generated(120, Tightness::Loose, 1);
+    let model = Model::new(
+        testing::altered(
+            &plain,
+            |from, to| plain.distance(from, to),
+            |node| plain.outflow(node).max(200.0),
+        ),
+        Simd::chosen(),
+    );
+    let [ours, theirs] = ["hybrid", "sa"]
+        .map(|kind| solve(kind, &model, evaluations(500_000), None).trace.last().unwrap().cost);
+    assert!(ours < theirs, "{ours} against {theirs}");
+}
+
 proptest! {
     #![proptest_config(testing::seeded(150))]
 
     #[test]
-    fn hybrid_finds_the_optimum_of_awkward_instances(nodes in 1..7_usize, hubs in 0..4_usize, seed in 0..1_000_000_u64) {
-        let instance = testing::awkward(nodes, Some(hubs.min(nodes)).filter(|&hubs| hubs > 0), seed);
+    fn hybrid_finds_the_optimum_of_awkward_instances(
+        nodes in 1..7_usize,
+        hubs in 0..4_usize,
+        seed in 0..1_000_000_u64,
+    ) {
+        let instance =
+            testing::awkward(nodes, Some(hubs.min(nodes)).filter(|&hubs| hubs > 0), seed);
         let optimum = testing::brute_force(&instance);
         let model = Model::new(instance, Simd::chosen());
-        let cost = solution::check(&model.instance, &solve("hybrid", &model, Budget::default(), None).allocation).ok();
+        let cost = solution::check(
+            &model.instance,
+            &solve("hybrid", &model, Budget::default(), None).allocation,
+        )
+        .ok();
         prop_assert_eq!(cost.is_some(), optimum.is_some());
-        prop_assert!(cost.zip(optimum).is_none_or(|(cost, optimum)| cost <= optimum * (1.0 + 1e-9)), "{cost:?} is not {optimum:?}");
+        prop_assert!(
+            cost.zip(optimum).is_none_or(|(cost, optimum)| cost <= optimum * (1.0 + 1e-9)),
+            "{cost:?} is not {optimum:?}"
+        );
     }
 
     #[test]
-    fn what_a_method_keeps_is_feasible_and_costs_what_it_says(nodes in 1..12_usize, hubs in 0..12_usize, seed in 0..1_000_000_u64) {
-        let model = Model::new(testing::awkward(nodes, Some(hubs).filter(|hubs| (1..=nodes).contains(hubs)), seed), Simd::chosen());
+    fn what_a_method_keeps_is_feasible_and_costs_what_it_says(
+        nodes in 1..12_usize,
+        hubs in 0..12_usize,
+        seed in 0..1_000_000_u64,
+    ) {
+        let model = Model::new(
+            testing::awkward(nodes, Some(hubs).filter(|hubs| (1..=nodes).contains(hubs)), seed),
+            Simd::chosen(),
+        );
         for kind in Registry::default().kinds() {
             let found = solve(kind, &model, evaluations(3_000), None);
             if let Some(end) = found.trace.last() {

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::Manifest;
+use super::{Manifest, scan};
 use crate::atomic;
 use crate::campaign::Campaign;
 use crate::digest::sha256_hex;
@@ -35,35 +35,40 @@ const OUTPUTS: [&str; 16] = [
 
 pub(crate) struct Folder {
     root: PathBuf,
-    /// The campaign's folder under an earlier name, whose journal serves until this one has its own.
-    pub predecessor: Option<PathBuf>,
+    /// The campaign's folders under earlier names, whose runs carry over.
+    pub(super) predecessors: Vec<Folder>,
 }
 
 impl Folder {
     pub(crate) fn at(root: impl Into<PathBuf>) -> Self {
-        Self { root: root.into(), predecessor: None }
+        Self { root: root.into(), predecessors: Vec::new() }
     }
 
     /// `results/<name>`.
     pub(crate) fn default_for(campaign: &Campaign) -> Self {
         let results = Path::new("results");
-        let mut folder = Self::at(results.join(file_name_for(&campaign.name)));
-        if !folder.root.exists() {
-            let siblings = fs::read_dir(results)
-                .into_iter()
-                .flatten()
-                .flatten()
-                .map(|entry| Self::at(entry.path()));
-            let earlier =
-                siblings.filter(|sibling| sibling.journal().is_dir()).filter_map(|sibling| {
-                    let manifest = Manifest::read(&sibling).ok()??;
-                    let was_its_default = sibling.root.ends_with(file_name_for(&manifest.name));
-                    (was_its_default && manifest.is_of(campaign))
-                        .then_some((manifest.written, sibling.root))
-                });
-            folder.predecessor = earlier.max().map(|(_, root)| root);
+        let own = Self::at(results.join(file_name_for(&campaign.name)));
+        let is_new = !Manifest::read(&own).is_ok_and(|manifest| manifest.is_some());
+        let is_predecessor = |sibling: &Self| {
+            Manifest::read(sibling).ok().flatten().is_some_and(|manifest| {
+                let was_its_default = sibling.root.ends_with(file_name_for(&manifest.name));
+                was_its_default
+                    && (manifest.other_campaign(campaign).is_none()
+                        || is_new && manifest.may_have_become(campaign))
+            })
+        };
+        let siblings = fs::read_dir(results)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| Self::at(entry.path()));
+        Self {
+            predecessors: siblings
+                .filter(|sibling| sibling.root != own.root)
+                .filter(is_predecessor)
+                .collect(),
+            ..own
         }
-        folder
     }
 
     pub(crate) fn root(&self) -> &Path {
@@ -78,44 +83,57 @@ impl Folder {
         self.root.join("journal")
     }
 
-    /// From the oldest.
+    /// From the oldest, with those that a predecessor has more of.
     pub(super) fn journal_files(&self) -> Result<Vec<PathBuf>> {
-        match &self.predecessor {
-            Some(predecessor) if !self.journal().exists() => {
-                journal_files(&Self::at(predecessor).journal())
-            }
-            _ => journal_files(&self.journal()),
-        }
+        let mut files = [journal_files(&self.journal())?, self.inherited()?].concat();
+        files.sort_by(|a, b| (a.file_name(), a).cmp(&(b.file_name(), b)));
+        Ok(files)
+    }
+
+    /// The predecessors' journal files that this folder lacks, wholly or in part.
+    pub(crate) fn inherited(&self) -> Result<Vec<PathBuf>> {
+        let length = |path: &Path| fs::metadata(path).map_or(0, |metadata| metadata.len());
+        let mut files = self
+            .predecessors
+            .iter()
+            .map(|folder| journal_files(&folder.journal()))
+            .collect::<Result<Vec<_>>>()?
+            .concat();
+        files.retain(|path| length(path) > length(&self.copy_of(path)));
+        // Of two copies, the longer is written last.
+        files.sort_by_key(|path| length(path));
+        Ok(files)
+    }
+
+    fn copy_of(&self, journal_file: &Path) -> PathBuf {
+        self.journal().join(journal_file.file_name().unwrap_or_default())
     }
 
     /// Makes the folder ready for writing, so that no work starts whose results could not be kept.
     pub(crate) fn claim(&self) -> Result<()> {
-        // The order matters when shards start together: whoever wrote an output made the marker first.
+        // The order matters when shards start together: whoever wrote an output made the marker
+        // first.
         let taken = OUTPUTS
             .iter()
             .map(|name| self.root.join(name))
             .find(|path| path.symlink_metadata().is_ok());
-        if let Some(path) = taken.filter(|_| {
-            !self.workspace().is_dir()
-                && !Manifest::read(self).is_ok_and(|manifest| manifest.is_some())
-        }) {
-            Manifest::read(self)?;
+        let is_ours = Manifest::read(self)?.is_some() || self.workspace().is_dir();
+        if let Some(path) = taken.filter(|_| !is_ours) {
             return Err(Error::new(format!(
                 "{} is not hubsweep's, and a report would replace it",
                 path.display()
             ))
             .help("move it, or choose another folder with --out"));
         }
-        Manifest::read(self)?;
-        let inherited = if self.journal().exists() { Vec::new() } else { self.journal_files()? };
+        self.journal_files()?.iter().try_for_each(|path| scan::check_version(path))?;
         for folder in [self.workspace(), self.journal()] {
             fs::create_dir_all(&folder).map_err(|cause| {
                 Error::io("create", &folder, &cause).help("or choose another folder with --out")
             })?;
         }
         atomic::draft(&self.root).or_cannot("write to", &self.root)?;
-        for path in inherited {
-            let copy = self.journal().join(path.file_name().unwrap_or_default());
+        for path in self.inherited()? {
+            let copy = self.copy_of(&path);
             atomic::replace(&copy, &self.workspace(), |file| {
                 io::copy(&mut fs::File::open(&path)?, file).map(drop)
             })?;
@@ -166,11 +184,11 @@ fn journal_files(folder: &Path) -> Result<Vec<PathBuf>> {
             files.push(path);
         }
     }
-    files.sort_by(|a, b| (a.file_name(), a).cmp(&(b.file_name(), b)));
     Ok(files)
 }
 
-/// A user's text as one harmless path component. Texts that had to change get a hash, to stay apart.
+/// A user's text as one harmless path component. Texts that had to change get a hash, to stay
+/// apart.
 pub(crate) fn file_name_for(text: &str) -> String {
     let is_plain =
         |at: usize, letter: char| letter.is_alphanumeric() || at > 0 && "-_. ".contains(letter);

@@ -58,7 +58,8 @@ pub(crate) struct Lock {
 }
 
 impl Lock {
-    /// Refuses if a live writer has any of the shard's work: the same shard, or any of another split.
+    /// Refuses if a live writer has any of the shard's work: the same shard, or any of another
+    /// split.
     pub(crate) fn for_writer(folder: &Folder, shard: Shard) -> Result<Self> {
         let file = open(folder, &format!("{}-of-{}", shard.index, shard.count))?;
         // A look by `status` holds the lock for an instant, so one failure proves nothing.
@@ -66,12 +67,13 @@ impl Lock {
             thread::sleep(Duration::from_millis(5) * attempt);
             is_blocked(file.try_lock())
         });
+        let elsewhere = || folder.predecessors.iter().flat_map(Self::live_writers).next();
         let rival = if is_taken {
             Some(shard)
         } else {
             live(folder, |other| other.count != shard.count).pop()
         };
-        match rival {
+        match rival.or_else(elsewhere) {
             Some(rival) => {
                 let work = if rival == Shard::WHOLE {
                     "this campaign".to_owned()

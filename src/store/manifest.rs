@@ -21,7 +21,7 @@ pub(crate) struct Manifest {
     format_version: u64,
     hubsweep_version: String,
     pub(super) name: String,
-    pub(super) written: String,
+    written: String,
     partial: bool,
     runs: Census,
     sittings: Vec<Sitting>,
@@ -68,9 +68,12 @@ impl Manifest {
         let bytes = fs::read(&path).unwrap_or_default();
         match serde_json::from_slice::<Head>(&bytes).ok().filter(|head| head.format == FORMAT) {
             Some(Head { format_version, .. }) if format_version > VERSION => {
-                Err(Error::new(format!("this manifest has format version {format_version}, and this hubsweep reads up to version {VERSION}"))
-                    .in_file(&path)
-                    .help("install a newer hubsweep; nothing was changed"))
+                Err(Error::new(format!(
+                    "this manifest has format version {format_version}, and this hubsweep reads \
+                     up to version {VERSION}"
+                ))
+                .in_file(&path)
+                .help("install a newer hubsweep; nothing was changed"))
             }
             head => Ok(head.and_then(|_| serde_json::from_slice(&bytes).ok())),
         }
@@ -90,10 +93,9 @@ impl Manifest {
         self.inputs == inputs && !self.outputs.is_empty() && self.outputs.iter().all(is_intact)
     }
 
-    /// Whether it was made from this campaign file, or from one that may have been renamed to it.
-    pub(super) fn is_of(&self, campaign: &Campaign) -> bool {
-        self.other_campaign(campaign)
-            .is_none_or(|file| !file.exists() && self.campaign.shares_an_instance_with(campaign))
+    /// Whether its campaign file is gone, and may have been renamed to this one.
+    pub(super) fn may_have_become(&self, campaign: &Campaign) -> bool {
+        !Path::new(&self.campaign_file).exists() && self.campaign.shares_an_instance_with(campaign)
     }
 
     /// The file that it was made from, if that is not this campaign's.
@@ -105,7 +107,8 @@ impl Manifest {
     }
 }
 
-/// Relative where it can be, as `results/` is, so that a project can move and its paths stay private.
+/// Relative where it can be, as `results/` is, so that a project can move and its paths stay
+/// private.
 fn from_here(campaign: &Campaign) -> &Path {
     let relative =
         std::env::current_dir().ok().and_then(|here| campaign.path.strip_prefix(here).ok());

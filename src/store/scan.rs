@@ -1,7 +1,7 @@
 //! Reads one journal file, keeping every record that is whole.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::ops::Range;
 use std::path::Path;
 
@@ -31,13 +31,7 @@ pub(super) fn scan<Run: DeserializeOwned>(
         let in_file = |part: Range<usize>| offset + part.start as u64..offset + part.end as u64;
         if let Some(record) = record::decode(&line) {
             visit(Item::Record(record, in_file(0..line.len())));
-        } else if let Some(version) = version(&line) {
-            if version > VERSION {
-                return Err(Error::new(format!("this journal has format version {version}, and this hubsweep reads up to version {VERSION}"))
-                    .at_line(path, number as usize)
-                    .help("install a newer hubsweep; nothing was changed"));
-            }
-        } else if !line.trim_ascii().is_empty() {
+        } else if !is_header(&line, path, number)? && !line.trim_ascii().is_empty() {
             visit(Item::Damage { line: number, torn: !line.ends_with(b"\n") });
             salvage(&line, |record, part| visit(Item::Record(record, in_file(part))));
         }
@@ -47,13 +41,33 @@ pub(super) fn scan<Run: DeserializeOwned>(
     Ok(offset)
 }
 
-fn version(line: &[u8]) -> Option<u64> {
-    str::from_utf8(line.strip_prefix(MAGIC.as_bytes())?)
-        .ok()?
-        .split_whitespace()
-        .next()?
-        .parse()
-        .ok()
+/// Refuses a file of a newer format, from its first line alone.
+pub(super) fn check_version(path: &Path) -> Result<()> {
+    let mut line = Vec::new();
+    File::open(path)
+        .and_then(|file| BufReader::new(file.take(100)).read_until(b'\n', &mut line))
+        .or_cannot("read", path)?;
+    is_header(&line, path, 1).map(drop)
+}
+
+fn is_header(line: &[u8], path: &Path, number: u64) -> Result<bool> {
+    let version = || {
+        str::from_utf8(line.strip_prefix(MAGIC.as_bytes())?)
+            .ok()?
+            .split_whitespace()
+            .next()?
+            .parse::<u64>()
+            .ok()
+    };
+    match version() {
+        Some(version) if version > VERSION => Err(Error::new(format!(
+            "this journal has format version {version}, and this hubsweep reads up to version \
+             {VERSION}"
+        ))
+        .at_line(path, number as usize)
+        .help("install a newer hubsweep; nothing was changed")),
+        version => Ok(version.is_some()),
+    }
 }
 
 /// Damage to a line end joins whole records to broken ones. They are found by how they start.

@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::record::{self, Record};
 use super::scan::{Item, scan};
-use super::{Folder, Lock, RunRecord, Sitting, Status};
+use super::{Folder, Lock, RunRecord, Shard, Sitting, Status};
 use crate::campaign::{Resolved, RunKey};
 use crate::digest::{Hasher, Id};
 use crate::error::Result;
@@ -81,13 +81,19 @@ pub(crate) struct Stored {
 
 impl Stored {
     pub(crate) fn read(folder: &Folder) -> Result<Self> {
+        Self::read_as(folder, None)
+    }
+
+    /// `own` is the shard whose lock the caller holds.
+    pub(crate) fn read_as(folder: &Folder, own: Option<Shard>) -> Result<Self> {
         let mut stored = Self::default();
         for path in folder.journal_files()? {
             stored.add_file(path)?;
         }
         stored.entries.sort_unstable_by_key(|entry| (entry.key, entry.file, entry.offset));
-        // A line without its end is normal while somebody writes.
-        if stored.damage.iter().any(|damage| damage.torn) && !Lock::live_writers(folder).is_empty()
+        // A line without its end is normal while somebody else writes.
+        if stored.damage.iter().any(|damage| damage.torn)
+            && Lock::live_writers(folder).into_iter().any(|writer| Some(writer) != own)
         {
             stored.damage.retain(|damage| !damage.torn);
         }
@@ -158,7 +164,7 @@ impl Stored {
         ConfigRuns(&self.entries).narrowed(|key| key.config.cmp(&config))
     }
 
-    /// Changes whenever the journal's content does.
+    /// Changes when a file is added or grows, or a record is lost.
     pub(crate) fn stamp(&self, hasher: Hasher) -> Hasher {
         let hasher = self.files.iter().fold(hasher, |hasher, (path, length)| {
             hasher.text(&path.file_name().unwrap_or_default().to_string_lossy()).integer(*length)
@@ -181,7 +187,8 @@ impl Stored {
                 count(in_file.len(), "damaged record")
             };
             format!(
-                "journal/{file}, line {line}: skipped {what}; the other records are kept, and `run` repeats what was lost"
+                "journal/{file}, line {line}: skipped {what}; the other records are kept, and \
+                 `run` repeats what was lost"
             )
         };
         damage.chunk_by(|a, b| a.file == b.file).map(warning).collect()
@@ -221,7 +228,8 @@ impl<'a> ConfigRuns<'a> {
 
     /// The run that counts for each stored repeat of a job, in order.
     ///
-    /// Of several, it is the earliest that did not fail: never the best, which would bias the tables.
+    /// Of several, it is the earliest that did not fail: never the best, which would bias the
+    /// tables.
     pub(crate) fn job(
         self,
         instance: Id,

@@ -98,7 +98,8 @@ fn hybrid_reaches_the_optima_of_the_large_instances() {
 #[ignore = "needs the AP files in HUBSWEEP_DATA"]
 fn a_published_reference_belongs_only_to_the_published_numbers() {
     let lab = Lab::new(
-        "repeats = 1\nmethods = [{ kind = \"descent\" }]\n[[instances]]\nap = { nodes = 10, fixed = \"L\" }\ntransfer = [0.5, 0.75]",
+        "repeats = 1\nmethods = [{ kind = \"descent\" }]\n[[instances]]\nap = { nodes = 10, fixed \
+         = \"L\" }\ntransfer = [0.5, 0.75]",
     );
     for (path, bytes) in files(&benchmark_data().join("AP")) {
         lab.write(&format!("data/AP/{}", path.file_name().unwrap().display()), bytes);

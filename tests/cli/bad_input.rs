@@ -113,3 +113,18 @@ fn files_of_others_are_never_lost() {
         "a stale plot of ours stayed"
     );
 }
+
+#[test]
+fn every_name_that_a_report_writes_is_guarded() {
+    let lab = Lab::new(SMALL);
+    lab.run();
+    for entry in std::fs::read_dir(lab.path("out"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+    {
+        if !["journal", ".hubsweep"].contains(&entry.as_str()) {
+            lab.write(&format!("with-{entry}/{entry}"), "mine");
+            lab.hubsweep(&format!("run --out with-{entry}")).exits(2).says("is not hubsweep's");
+        }
+    }
+}

@@ -32,7 +32,7 @@ fn killed_at_random_moments_a_campaign_loses_and_repeats_nothing() {
 
 #[test]
 fn an_interrupt_ends_a_long_run_without_recording_it_and_leaves_partial_tables() {
-    for signal in [Signal::INT, Signal::TERM] {
+    for signal in [Signal::INT, Signal::TERM, Signal::QUIT] {
         let lab = Lab::new(&format!("{SMALL}{ENDLESS}"));
         let running = lab.start("run --out out --threads 1");
         wait_until(|| lab.recorded() == 3);
@@ -87,4 +87,25 @@ fn a_full_disk_stops_the_campaign_and_the_same_command_continues() {
     lab.edit("repeats = 20", "repeats = 19");
     limited(2).exits(2).says("make room");
     assert_eq!(lab.read("out/runs.csv"), runs);
+}
+
+#[test]
+fn a_run_that_was_suspended_is_made_again() {
+    let solver = r#"["sh", "-c", "echo >> calls; if test $(wc -l < calls) = 1; then kill -CONT $PPID; sleep 0.2; fi; echo '{\"allocation\": [1]}'"]"#;
+    let lab = Lab::new(&format!(
+        "repeats = 1\ninstances = [{{ generate = {{ nodes = 1 }} }}]\nmethods = [{{ kind = \
+         \"command\", command = {solver} }}]"
+    ));
+    lab.run();
+    assert_eq!((lab.read("calls").lines().count(), lab.recorded()), (2, 1));
+}
+
+#[test]
+fn under_nohup_a_hangup_is_ignored() {
+    let solver = r#"["sh", "-c", "kill -HUP $PPID; sleep 0.2; echo '{\"allocation\": [1]}'"]"#;
+    let lab = Lab::new(&format!(
+        "repeats = 2\ninstances = [{{ generate = {{ nodes = 1 }} }}]\nmethods = [{{ kind = \
+         \"command\", command = {solver} }}]"
+    ));
+    Outcome::from(lab.program("nohup").args([BINARY, "run"]).output().unwrap()).exits(0);
 }

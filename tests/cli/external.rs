@@ -19,7 +19,8 @@ command = ["./my solver's.sh", "{instance}"]
 const GOOD: &str = r#"echo '{"allocation": [1, 2, 3]}'"#;
 
 /// Leaves the numbers of a child, a grandchild and one that leaves the group, all deaf to SIGTERM.
-const BROOD: &str = "trap '' TERM; sleep 1000 & echo $! >> pids; (sleep 1000 & echo $! >> pids; wait) & bash -c 'set -m; sleep 1000 & echo $! >> pids; wait' & wait";
+const BROOD: &str = "trap '' TERM; sleep 1000 & echo $! >> pids; (sleep 1000 & echo $! >> pids; \
+                     wait) & bash -c 'set -m; sleep 1000 & echo $! >> pids; wait' & wait";
 
 fn lab(script: &str) -> Lab {
     let lab = Lab::new(CAMPAIGN);
@@ -174,6 +175,20 @@ fn a_rebuilt_program_or_a_changed_file_reruns_and_failures_wait_for_a_retry() {
     set_script(&lab, GOOD);
     lab.run().says("file my solver's.sh changed");
     assert_eq!((lab.recorded(), lab.table("runs").len()), (4, 1));
+}
+
+#[test]
+fn a_script_is_known_by_its_content_whatever_its_name() {
+    let lab = lab(GOOD);
+    lab.edit("./my solver's.sh", "sh\", \"draft");
+    lab.run();
+    std::fs::rename(lab.path("draft"), lab.path("moved")).unwrap();
+    lab.edit("draft", "moved");
+    lab.run().says("nothing to run");
+    lab.write("moved", GOOD);
+    lab.run().says("1 run to make");
+    lab.edit("{instance}", "--options=campaign.toml");
+    lab.run().says("list it under `files`");
 }
 
 #[test]

@@ -7,7 +7,8 @@ fn solve_repeats_a_run_of_a_campaign_and_verify_accepts_it() {
     let lab = Lab::new(SMALL);
     lab.run();
     let run = &lab.table("runs")[1];
-    let solve = "solve synthetic12TL --method sa --param cooling=0.8 --param moves_per_temperature=50 --evaluations 2000 --repeat 2";
+    let solve = "solve synthetic12TL --method sa --param cooling=0.8 --param \
+                 moves_per_temperature=50 --evaluations 2000 --repeat 2";
     let text =
         lab.hubsweep(solve).exits(0).prints(&format!("allocation: {}", run["allocation"])).stdout;
     lab.write("solution.txt", text);

@@ -10,7 +10,8 @@ fn highs_methods() -> String {
     let script = project("scripts/highs_solver.py");
     let method = |format| {
         format!(
-            "[[methods]]\nkind = \"command\"\nname = \"{format}\"\ncommand = [\"python3\", {script:?}, \"{{{format}}}\", \"--prove\"]\n"
+            "[[methods]]\nkind = \"command\"\nname = \"{format}\"\ncommand = [\"python3\", \
+             {script:?}, \"{{{format}}}\", \"--prove\"]\n"
         )
     };
     format!("[[methods]]\nkind = \"hybrid\"\n{}{}", method("lp"), method("mps"))
@@ -30,7 +31,8 @@ fn assert_all_agree(lab: &Lab, instances: usize) {
 #[test]
 #[ignore = "needs the AP files in HUBSWEEP_DATA, and Python with highspy"]
 fn highs_proves_the_published_optima_of_the_ap_data_with_10_nodes() {
-    let instances = "instances = [{ ap = { nodes = 10 } }, { ap = { nodes = 10 }, problem = \"usaphmp\", hubs = [2, 5] }]";
+    let instances = "instances = [{ ap = { nodes = 10 } }, { ap = { nodes = 10 }, problem = \
+                     \"usaphmp\", hubs = [2, 5] }]";
     let lab = Lab::with_ap(&format!("repeats = 1\n{instances}\n{}", highs_methods()));
     assert_all_agree(&lab, 6);
     assert_eq!(lab.column("instances", "reference_kind"), ["optimal"; 6]);

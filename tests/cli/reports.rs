@@ -106,7 +106,8 @@ fn the_summary_follows_from_the_runs() {
 #[test]
 fn beating_a_proven_optimum_is_shown_and_warned_of() {
     let lab = Lab::new(
-        "methods = [{ kind = \"descent\" }]\nrepeats = 1\n[[instances]]\ngenerate = { nodes = 8 }\nreference = 1e7\nreference_kind = \"optimal\"",
+        "methods = [{ kind = \"descent\" }]\nrepeats = 1\n[[instances]]\ngenerate = { nodes = 8 \
+         }\nreference = 1e7\nreference_kind = \"optimal\"",
     );
     lab.run().says("beats its proven optimum").prints("descent is the only config");
     assert!(lab.column("summary", "gap")[0].starts_with("-9"));
@@ -115,7 +116,11 @@ fn beating_a_proven_optimum_is_shown_and_warned_of() {
 #[test]
 fn a_large_sweep_shows_its_leaders_only() {
     let lab = Lab::new(SMALL);
-    lab.edit("[0.8, 0.9], moves_per_temperature = 50", "{ from = 0.5, to = 0.99, step = 0.01 }, moves_per_temperature = { from = 1, to = 10, step = 1 }");
+    lab.edit(
+        "[0.8, 0.9], moves_per_temperature = 50",
+        "{ from = 0.5, to = 0.99, step = 0.01 }, moves_per_temperature = { from = 1, to = 10, \
+         step = 1 }",
+    );
     lab.edit("repeats = 3", "repeats = 1");
     assert!(lab.run().prints("leading 10 of 501 configs").stdout.lines().count() < 30);
     assert!(lab.read("out/report.html").len() < 2_000_000);

@@ -56,9 +56,20 @@ fn rewording_renaming_and_moving_rerun_nothing() {
 }
 
 #[test]
+fn a_campaign_that_gets_its_old_name_back_keeps_the_runs_made_meanwhile() {
+    let lab = Lab::new(&format!("name = \"a\"\n{SMALL}"));
+    lab.hubsweep("run").exits(0);
+    lab.edit("\"a\"\nrepeats = 3", "\"b\"\nrepeats = 4");
+    lab.hubsweep("run").exits(0).says("6 runs to make");
+    lab.edit("\"b\"", "\"a\"");
+    lab.hubsweep("run").exits(0).says("nothing to run");
+}
+
+#[test]
 fn a_corrected_reference_reruns_only_runs_that_stop_at_one() {
     let lab = Lab::new(
-        "repeats = 2\n[[instances]]\ngenerate = { nodes = 10 }\nreference = 100\n[[methods]]\nkind = \"hybrid\"\n[budget]\n",
+        "repeats = 2\n[[instances]]\ngenerate = { nodes = 10 }\nreference = \
+         100\n[[methods]]\nkind = \"hybrid\"\n[budget]\n",
     );
     lab.run();
     let gap = lab.column("summary", "gap");

@@ -75,7 +75,8 @@ fn a_rejected_job_gives_slurms_reason_and_changes_nothing() {
 #[ignore = "needs the Slurm of scripts/test-cluster.sh"]
 fn a_cancelled_task_keeps_its_runs_and_a_second_submission_gives_the_local_tables() {
     let lab = cluster_lab(
-        "tasks = 9\nthrottle = 1\ncpus = 2\nmemory = \"200M\"\ntime = 10\noptions = ['--comment=100% \"a\" #b']",
+        "tasks = 9\nthrottle = 1\ncpus = 2\nmemory = \"200M\"\ntime = 10\noptions = \
+         ['--comment=100% \"a\" #b']",
     );
     let original = lab.read("campaign.toml");
     let is_idle = || lab.hubsweep("status --out out").exits(0).stdout.contains("nothing is queued");
@@ -92,6 +93,7 @@ fn a_cancelled_task_keeps_its_runs_and_a_second_submission_gives_the_local_table
     assert!(slurm("scontrol", &["show", "job", job]).contains("Comment=100% \"a\" #b"));
 
     lab.hubsweep("submit --out out").exits(2).says("still queued");
+    lab.hubsweep("run --out out").exits(2).says("still queued");
     wait_until(|| lab.path("started").exists() && lab.recorded() > 0);
     lab.hubsweep("status --out out").exits(0).prints("1 task running, 3 pending, then the report");
     // Neither of these may reach the tasks that still wait.

@@ -45,7 +45,8 @@ fn ranges_are_exact_and_zip_pairs() {
         ),
         "10 32 100 316 1000"
     );
-    let zipped = "cooling = [0.5, 0.5], node_moves = [0, 1], moves_per_temperature = [7, 8] }\nzip = [[\"cooling\", \"moves_per_temperature\"]]";
+    let zipped = "cooling = [0.5, 0.5], node_moves = [0, 1], moves_per_temperature = [7, 8] \
+                  }\nzip = [[\"cooling\", \"moves_per_temperature\"]]";
     assert_eq!(values(zipped, "moves_per_temperature"), "7 7 8 8");
 }
 
@@ -112,4 +113,42 @@ fn the_report_says_when_timings_come_from_different_cpus() {
     .unwrap();
     lab.run().says("different CPUs");
     assert!(lab.read("out/report.html").contains("different CPUs"));
+}
+
+#[test]
+fn copies_of_an_instance_are_no_further_evidence() {
+    let lab = Lab::new(&format!(
+        "{SMALL}\n[[instances]]\nname = \"copy\"\ngenerate = {{ nodes = 12, fixed = \"T\" }}"
+    ));
+    lab.run().says("have the same numbers");
+    assert_eq!((lab.recorded(), &*lab.table("statistics")[0]["instances"]), (18, "2"));
+}
+
+#[test]
+#[cfg(unix)]
+fn no_parameter_of_a_program_takes_the_name_of_another_column() {
+    let lab = Lab::new(SMALL);
+    lab.run();
+    let columns: std::collections::BTreeSet<String> = ["runs", "summary", "methods"]
+        .iter()
+        .flat_map(|table| lab.table(table).remove(0).into_keys())
+        .collect();
+    let names = columns
+        .iter()
+        .filter(|name| !["instance", "seed", "evaluations", "cooling"].contains(&name.as_str()));
+    let (params, arguments): (String, String) =
+        names.map(|name| (format!("{name} = [1], "), format!("{{{name}}}"))).unzip();
+    let method = format!(
+        "kind = \"command\"\ncommand = [\"true\", \"{arguments}{{x}}\"]\nparams = {{ {params}x = \
+         {{ from = 0, to = 1, count = 3 }} }}"
+    );
+    lab.edit("kind = \"descent\"", &method);
+    lab.hubsweep("run --out out").exits(1);
+    for table in ["runs", "summary", "methods"] {
+        assert_eq!(
+            lab.table(table)[0].len(),
+            lab.read(&format!("out/{table}.csv")).lines().next().unwrap().split(',').count()
+        );
+    }
+    assert_eq!(lab.column("methods", "x")[2..], ["0.0", "0.5", "1.0"]);
 }

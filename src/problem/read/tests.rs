@@ -6,7 +6,8 @@ use super::matrix::Quantity;
 use super::*;
 use crate::problem::{Problem, testing};
 
-const NODES: &str = "name,x,y,fixed_cost,capacity\nSão Paulo,0.5,1,1000,50\nRio,3,-4.25,2000,60\nBH,6,8,1500.5,70\n";
+const NODES: &str = "name,x,y,fixed_cost,capacity\nSão \
+                     Paulo,0.5,1,1000,50\nRio,3,-4.25,2000,60\nBH,6,8,1500.5,70\n";
 const FLOWS: [f64; 9] = [0.0, 1.5, 2.0, 3.0, 0.0, 1250.0, 6.0, 7.0, 0.0];
 
 fn text(bytes: impl AsRef<[u8]>) -> Result<Text> {
@@ -61,12 +62,16 @@ fn nodes_read_the_same_however_they_were_saved() {
         NODES.replace(',', "\t").into_bytes(),
         NODES.replace(',', " , ").into_bytes(),
         NODES.replace('\n', ",,\n\n,,,,\n").into_bytes(),
-        NODES.replace("name,x,y,fixed_cost,capacity", "Node,X,Y,Fixed Cost (R$),CAPACITY").into_bytes(),
+        NODES
+            .replace("name,x,y,fixed_cost,capacity", "Node,X,Y,Fixed Cost (R$),CAPACITY")
+            .into_bytes(),
         format!("Depots, as of 2026\n\n{NODES}").into_bytes(),
         format!("sep=;\n{}", european.replace("1500,5", "1.500,5")).into_bytes(),
         european.into_bytes(),
         NODES.replace("ão ", "a\u{303}o\u{a0}").into_bytes(),
-        "capacity,note,y,x,name,fixed_cost\n50,,1,0.5,São Paulo,\"1,000\"\n60,big,-4.25,3,Rio,2e3\n70,,8,6,BH,1500.5".into(),
+        "capacity,note,y,x,name,fixed_cost\n50,,1,0.5,São \
+         Paulo,\"1,000\"\n60,big,-4.25,3,Rio,2e3\n70,,8,6,BH,1500.5"
+            .into(),
     ];
     for variant in variants {
         assert_eq!(nodes(&variant).unwrap(), clean, "{}", String::from_utf8_lossy(&variant));
@@ -149,6 +154,18 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         1,
         "neither nodes nor",
     );
+    assert_refused(
+        flows("origin,destination,flow,note\nA,C,30,\"big\nB,C,400,\n"),
+        2,
+        "takes in the rows below",
+    );
+    assert_refused(flows("from,to,weight,volume\nA,C,30,1"), 1, "ambiguous");
+    assert_refused(flows("from|to|flow\nA|C|1.250\nB|C|980"), 2, "ambiguous");
+    assert_refused(
+        layout::column(&text("9.000 12.500 980").unwrap(), 3, "capacity", None),
+        1,
+        "ambiguous",
+    );
     assert_refused(nodes(b"PK\x03\x04\x14\x00"), 1, "Excel workbook");
     assert_refused(flows("origin,destination,flow\nA,B,1\nA,b,2"), 3, "did you mean `B`");
     assert_refused(flows("origin,destination,flow\nA,B,1\nA,B,2"), 3, "duplicate pair");
@@ -180,7 +197,8 @@ fn layouts_are_told_apart_and_a_cut_file_is_refused() {
 
 #[test]
 fn references_are_found_by_name_problem_and_hubs() {
-    let rows = "problem,instance,hubs,value,status\nusaphmp,net,2,20.5,optimal\nusaphmp,net,3,10,best known\ncsahlp,data/net.txt,,30,\ncsahlp,twice,,1,\ncsahlp,twice,,2,";
+    let rows = "problem,instance,hubs,value,status\nusaphmp,net,2,20.5,optimal\nusaphmp,net,3,10,\
+                best known\ncsahlp,data/net.txt,,30,\ncsahlp,twice,,1,\ncsahlp,twice,,2,";
     let table = ReferenceTable::parse(&text(rows).unwrap(), None).unwrap();
     let value = |name, problem, hubs| {
         table.find(name, problem, hubs).unwrap().map(|reference| reference.value)
@@ -232,17 +250,27 @@ proptest! {
     #![proptest_config(testing::seeded(4_000))]
 
     #[test]
-    fn no_reader_panics_and_what_it_accepts_is_sound(bytes in prop_oneof![4 => nearly_valid(), 1 => any::<Vec<u8>>()]) {
+    fn no_reader_panics_and_what_it_accepts_is_sound(
+        bytes in prop_oneof![4 => nearly_valid(), 1 => any::<Vec<u8>>()],
+    ) {
         let column = text(&bytes).and_then(|text| layout::column(&text, 9, "capacity", None));
-        let square = [&["A", "B", "C"][..], &["1"], &["1", "2"]].map(|names| (names.len().pow(2), matrix_of(names, &bytes, Quantity::Distance)));
+        let square = [&["A", "B", "C"][..], &["1"], &["1", "2"]]
+            .map(|names| (names.len().pow(2), matrix_of(names, &bytes, Quantity::Distance)));
         let from_layout = instance(&bytes).map(|parts| (parts.nodes.pow(2), Ok(parts.flows)));
         for (size, outcome) in square.into_iter().chain([(9, column)]).chain(from_layout) {
             match outcome {
-                Ok(values) => prop_assert!(values.len() == size && values.iter().all(|value| value.is_finite() && *value >= 0.0)),
+                Ok(values) => prop_assert!(
+                    values.len() == size
+                        && values.iter().all(|value| value.is_finite() && *value >= 0.0)
+                ),
                 Err(error) => prop_assert!(error.to_string().contains("data.csv")),
             }
         }
-        let errors = [nodes(&bytes).err(), instance(&bytes).err(), text(&bytes).and_then(|text| ReferenceTable::parse(&text, None)).err()];
+        let errors = [
+            nodes(&bytes).err(),
+            instance(&bytes).err(),
+            text(&bytes).and_then(|text| ReferenceTable::parse(&text, None)).err(),
+        ];
         prop_assert!(errors.iter().flatten().all(|error| error.to_string().contains("data.csv")));
     }
 }

@@ -32,7 +32,8 @@ impl CsvFile {
                 Field::Integer(read) => {
                     read(row).map_or(Ok(()), |integer| write!(cell, "{integer}"))?
                 }
-                // The debug form is the shortest that reads back exactly, and always looks like a float.
+                // The debug form is the shortest that reads back exactly, and always looks like a
+                // float.
                 Field::Number(read) => {
                     read(row).map_or(Ok(()), |number| write!(cell, "{number:?}"))?
                 }

@@ -68,7 +68,8 @@ pub(super) fn write(analysis: &Analysis, folder: &Folder) -> Result<Vec<String>>
         .integer("ties", |row| Some(row.pair?.test.ties))
         .integer("losses", |row| Some(row.pair?.test.losses))
         .text("note", |row| row.note);
-    // The pairs fill every column but the note, so readers that guess types from the top guess right.
+    // The pairs fill every column but the note, so readers that guess types from the top guess
+    // right.
     Table::new(folder, "statistics", schema)?
         .finish_with([friedman].into_iter().chain(pairs).chain(ranks))
 }

@@ -68,11 +68,21 @@ pub(super) fn ranking(analysis: &Analysis) -> Grid {
             (standing.runs - standing.feasible).to_string(),
         ]
     };
-    Grid::new(&["Config"], &["Mean rank", "Gap %", "Mean Gap %", "Desv %", "TE s", "Optima", "Hits", "No solution"], analysis.leaders.iter().map(row))
-        .noting("Gap is of a job's best run, mean Gap of its average run. Optima counts jobs, and hits runs, that reach the reference. ")
-        .noting(&analysis.caveat().map(|caveat| caveat + " ").unwrap_or_default())
-        .noting("On each instance, configs are ranked by their share of runs without a solution, then by mean Gap.")
-        .out_of(analysis.configs.len(), "methods.csv")
+    Grid::new(
+        &["Config"],
+        &["Mean rank", "Gap %", "Mean Gap %", "Desv %", "TE s", "Optima", "Hits", "No solution"],
+        analysis.leaders.iter().map(row),
+    )
+    .noting(
+        "Gap is of a job's best run, mean Gap of its average run. Optima counts jobs, and hits \
+         runs, that reach the reference. ",
+    )
+    .noting(&analysis.caveat().map(|caveat| caveat + " ").unwrap_or_default())
+    .noting(
+        "On each instance, configs are ranked by their share of runs without a solution, then by \
+         mean Gap.",
+    )
+    .out_of(analysis.configs.len(), "methods.csv")
 }
 
 pub(super) fn pairs(analysis: &Analysis) -> Grid {
@@ -115,7 +125,11 @@ pub(super) fn pairs(analysis: &Analysis) -> Grid {
     };
     Grid::new(&["Config", "Against", "Finding"], &["p, Holm", "p", "Effect", "Won–tied–lost"], rows)
         .noting(&friedman.unwrap_or_default())
-        .noting(&format!("Wilcoxon signed-rank tests of {scope}, over {}. The effect is the rank-biserial correlation, from -1 to 1.", count(comparison.instances, "instance")))
+        .noting(&format!(
+            "Wilcoxon signed-rank tests of {scope}, over {}. The effect is the rank-biserial \
+             correlation, from -1 to 1.",
+            count(comparison.instances, "instance")
+        ))
         .out_of(comparison.pairs.len(), "statistics.csv")
 }
 

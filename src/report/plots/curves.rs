@@ -90,7 +90,8 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
             "convergence",
             "Convergence",
             &format!(
-                "The median Gap of the best solution so far; lower and further left is better.{sampled}"
+                "The median Gap of the best solution so far; lower and further left is \
+                 better.{sampled}"
             ),
             canvas::line_plot(&time, &Axis::percent("Median Gap (%)", low, high), &convergence)?,
         ),
@@ -98,7 +99,8 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
             "time-to-target",
             "Time to target",
             &format!(
-                "The share of all runs, failed ones included, that have reached their instance's reference.{sampled}"
+                "The share of all runs, failed ones included, that have reached their instance's \
+                 reference.{sampled}"
             ),
             canvas::line_plot(
                 &time,
@@ -109,7 +111,8 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
         figure(
             "profile",
             "Performance profile",
-            "The share of instances on which a config's mean cost is within a margin of the best config's. One with a failed or infeasible run never counts.",
+            "The share of instances on which a config's mean cost is within a margin of the best \
+             config's. One with a failed or infeasible run never counts.",
             profile(analysis, leaders)?,
         ),
     ])

@@ -1,6 +1,8 @@
-//! Starts a program in a process group of its own, reads its output, and leaves nothing of it behind.
+//! Starts a program in a process group of its own, reads its output, and leaves nothing of it
+//! behind.
 //!
-//! One thread does it all by polling the two pipes, so a trivial run costs little more than its start.
+//! One thread does it all by polling the two pipes, so a trivial run costs little more than its
+//! start.
 
 use std::fs::File;
 use std::io::{self, Read};

@@ -36,8 +36,12 @@ pub(crate) struct Queue {
 }
 
 impl Queue {
-    pub(crate) fn tasks(&self) -> usize {
-        self.pending + self.running
+    pub(super) fn check_no_tasks(&self) -> Result<()> {
+        if self.pending + self.running == 0 {
+            return Ok(());
+        }
+        Err(Error::new(format!("this campaign is still queued: {self}"))
+            .help(format!("wait for it, or cancel it with: scancel {}", self.jobs.join(" "))))
     }
 }
 

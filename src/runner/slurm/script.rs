@@ -20,6 +20,7 @@ impl Scripts {
     pub(super) fn new(
         options: &SlurmOptions,
         name: &str,
+        subcommand: &str,
         home: &Path,
         tasks: usize,
     ) -> Result<Self> {
@@ -33,7 +34,7 @@ impl Scripts {
             environment.push(format!("export HUBSWEEP_DATA={}", quoted(&data)?));
         }
         // `exec` lets Slurm's signals reach hubsweep itself.
-        let start = format!("exec {} slurm-job {}", quoted(&home.join(PROGRAM))?, quoted(home)?);
+        let start = format!("exec {} {subcommand} {}", quoted(&home.join(PROGRAM))?, quoted(home)?);
         let script = |own: &[String], arguments: &str| {
             let common = options
                 .directives
@@ -61,10 +62,7 @@ impl Scripts {
             log("task-%a.log"),
         ];
         let report = [format!("--job-name={name}{REPORT_SUFFIX}"), log("report.log")];
-        Ok(Self {
-            tasks: script(&array, " --task \"$SLURM_ARRAY_TASK_ID\""),
-            report: script(&report, ""),
-        })
+        Ok(Self { tasks: script(&array, " \"$SLURM_ARRAY_TASK_ID\""), report: script(&report, "") })
     }
 }
 

@@ -68,9 +68,12 @@ impl Snapshot {
             registry,
         )?;
         if campaign.id() != snapshot.campaign_id {
-            return Err(Error::new("an instance's data or an external program has changed since the submission, or differs on this node")
-                .in_file(&snapshot.campaign_file)
-                .help("submit again; nothing was run or reported"));
+            return Err(Error::new(
+                "an instance's data or an external program has changed since the submission, or \
+                 differs on this node",
+            )
+            .in_file(&snapshot.campaign_file)
+            .help("submit again; nothing was run or reported"));
         }
         Ok((snapshot, campaign, Folder::at(home.ancestors().nth(2).unwrap_or(home))))
     }

@@ -1,10 +1,12 @@
 //! A set of hubs that can carry the total flow, and the ways to get another.
 
+use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
 use super::screen::Neighbour;
-use crate::search::Run;
+use crate::search::state::State;
+use crate::search::{Model, Run};
 
 #[derive(Clone, Default)]
 pub(super) struct HubSet {
@@ -24,16 +26,38 @@ impl HubSet {
         self.hubs.iter().fold(0, |key, &hub| key ^ key_of(hub))
     }
 
+    /// A node opens with a chance in proportion to its access cost over its fixed cost, as in
+    /// Meyerson's online facility location. So a start has hundreds of hubs where they are cheap.
     pub(super) fn random(run: &mut Run) -> Self {
-        let mut set = Self::default();
+        let (model, mut set) = (run.model, Self::default());
+        if model.instance.hub_count().is_none() {
+            set.repair(run);
+            let mut order = model.candidates.clone();
+            order.shuffle(&mut run.rng);
+            for node in order {
+                let nearest = set.hubs[model.nearest(node, &set.hubs)];
+                let saving = model.access.at(nearest, node) - model.access.at(node, node);
+                if 10.0 * run.random_unit() * model.instance.fixed_cost(node) < saving
+                    && !set.hubs.contains(&node)
+                {
+                    set.open(node, 0.0);
+                }
+            }
+        }
         set.repair(run);
         set
     }
 
-    /// The other hubs keep their places, so that few nodes change cluster.
-    pub(super) fn changed(&self, neighbour: &Neighbour) -> Self {
+    /// `None` if the change, found for an earlier set, no longer fits. The other hubs keep their
+    /// places, so that few nodes change cluster.
+    pub(super) fn changed(&self, neighbour: &Neighbour, model: &Model) -> Option<Self> {
         let mut set = self.clone();
-        match (neighbour.closed, neighbour.opened) {
+        let place = match neighbour.closed {
+            Some(closed) => Some(set.hubs.iter().position(|&hub| hub == closed)?),
+            None => None,
+        };
+        match (place, neighbour.opened) {
+            (_, Some(hub)) if set.hubs.contains(&hub) => return None,
             (Some(place), Some(hub)) => {
                 (set.hubs[place], set.prices[place]) = (hub, neighbour.price)
             }
@@ -41,7 +65,7 @@ impl HubSet {
             (Some(place), None) => set.close(place),
             (None, None) => {}
         }
-        set
+        (!set.hubs.is_empty() && model.room(&set.hubs) >= model.total_flow).then_some(set)
     }
 
     /// A compound move: up to three hubs from one area close, and others open, some of them nearby.
@@ -69,7 +93,24 @@ impl HubSet {
         set
     }
 
-    /// Opens hubs until there are enough; where their number is fixed, larger ones replace the smallest.
+    /// Makes a hub of the heaviest spoke of an overloaded one, if the problem allows that.
+    pub(super) fn relieve(&mut self, state: &State, model: &Model) -> bool {
+        let is_stuck = |&node: &usize| {
+            !state.is_hub(node)
+                && model.overload(state.hub_of(node), state.loads()[state.clusters()[node]]) > 0.0
+        };
+        let stuck = model
+            .candidates
+            .iter()
+            .copied()
+            .filter(is_stuck)
+            .filter(|_| model.instance.hub_count().is_none());
+        let heaviest = stuck.max_by(|&a, &b| model.weights[a].total_cmp(&model.weights[b]));
+        heaviest.inspect(|&hub| self.open(hub, 0.0)).is_some()
+    }
+
+    /// Opens hubs until there are enough; where their number is fixed, larger ones replace the
+    /// smallest.
     fn repair(&mut self, run: &mut Run) {
         let model = run.model;
         let wanted = model.instance.hub_count();

@@ -17,7 +17,10 @@ const SURCHARGE_RISE: f64 = 1.3;
 const SURCHARGE_FALL: f64 = 0.7;
 
 /// Finding any packing is worth more patience than improving one.
-const EXTRA_STEPS: usize = 30;
+const EXTRA_STEPS: usize = 20;
+
+/// Until something fits, more moves are allowed after this many steps.
+const WIDEN_EVERY: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
@@ -109,11 +112,18 @@ impl Packer {
         self.tabu_until.resize(model.nodes(), 0);
 
         let mut best = if state.is_feasible() { state.cost() } else { f64::INFINITY };
-        let (mut step, mut last_gain) = (0, 0);
+        let (mut step, mut last_gain, mut least_overload) = (0, 0, state.overload());
         while movable > 0
-            && step - last_gain < effort.patience + if best.is_finite() { 0 } else { EXTRA_STEPS }
+            && step - last_gain
+                < effort.patience + if best.is_finite() { 0 } else { EXTRA_STEPS + prices.len() }
         {
             step += 1;
+            if !best.is_finite() && step % WIDEN_EVERY == 0 {
+                self.widen(model, state, relaxation, prices);
+                if state.overload() < least_overload {
+                    (least_overload, last_gain) = (0.9 * state.overload(), step);
+                }
+            }
             self.list_shifts(model, state, step);
             run.spend(self.choices.len())?;
             for shift in self.best_step(model, state).into_iter().flatten() {
@@ -181,9 +191,47 @@ impl Packer {
             let node = self.choices[at].node;
             self.choices.push(Choice { node, cluster: state.clusters()[node], reduced_cost: 0.0 });
         }
+        self.tidy();
+        self.choices.len() - alternatives
+    }
+
+    /// Cheap moves may not be enough to relieve a hub. Its nodes get their best other hub, and
+    /// the best of those with room to spare.
+    fn widen(&mut self, model: &Model, state: &State, relaxation: &Relaxation, prices: &[f64]) {
+        let room = |cluster: usize| model.limits[state.hubs()[cluster]] - state.loads()[cluster];
+        let mean_room = (0..prices.len()).map(room).sum::<f64>() / prices.len() as f64;
+        for (node, &home) in state
+            .clusters()
+            .iter()
+            .enumerate()
+            .filter(|&(node, &home)| room(home) < 0.0 && !state.is_hub(node))
+        {
+            let priced = |&cluster: &usize| {
+                relaxation.costs.at(cluster, node) + prices[cluster] * model.weights[node]
+            };
+            let best = |least_room: f64| {
+                (0..prices.len())
+                    .filter(|&cluster| cluster != home && room(cluster) >= least_room)
+                    .min_by(|a, b| priced(a).total_cmp(&priced(b)))
+            };
+            let clusters = [
+                Some(home),
+                best(f64::MIN),
+                best(mean_room),
+                best(model.weights[node].min(-room(home))),
+            ];
+            self.choices.extend(clusters.into_iter().flatten().map(|cluster| Choice {
+                node,
+                cluster,
+                reduced_cost: 0.0,
+            }));
+        }
+        self.tidy();
+    }
+
+    fn tidy(&mut self) {
         self.choices.sort_unstable_by_key(|choice| (choice.node, choice.cluster));
         self.choices.dedup_by_key(|choice| (choice.node, choice.cluster));
-        self.choices.len() - alternatives
     }
 
     fn list_shifts(&mut self, model: &Model, state: &State, step: usize) {

@@ -46,7 +46,8 @@ impl Relaxation {
     /// As [`solve`](Self::solve), but towards another corner of the set's solutions each time.
     ///
     /// Random prices at the start let whole groups of nodes settle elsewhere. Then the heaviest
-    /// split nodes are pinned to one side each, which shows the prices that hold once they are whole.
+    /// split nodes are pinned to one side each, which shows the prices that hold once they are
+    /// whole.
     pub(super) fn dive(
         &mut self,
         set: &mut HubSet,
@@ -83,10 +84,10 @@ impl Relaxation {
             state.regroup(&set.hubs, &self.transport.clusters);
             run.offer(state)?;
             run.count(model.nodes() as u64)?;
-            self.refresh(state);
+            self.refresh(state, run)?;
             let give_up_at = cutoff * (1.0 + FIRST_ROUND_ERROR / (1 + 3 * round) as f64);
             let value = self.offset
-                + self.transport.solve(model, set, &self.costs, give_up_at - self.offset);
+                + self.transport.solve(set, &self.costs, give_up_at - self.offset, run)?;
             let settled = value >= give_up_at
                 || value > bound * (1.0 - 1e-6)
                 || self.transport.clusters == state.clusters();
@@ -98,9 +99,10 @@ impl Relaxation {
         Ok(bound)
     }
 
-    pub(super) fn refresh(&mut self, state: &State) {
+    pub(super) fn refresh(&mut self, state: &State, run: &mut Run) -> Result<(), Stop> {
         self.costs.set_rows(state.hubs().len());
         for (cluster, &hub) in state.hubs().iter().enumerate() {
+            run.check_in(cluster)?;
             state.costs_at(hub, &mut self.costs[cluster]);
         }
         let paid: f64 = state
@@ -110,5 +112,6 @@ impl Relaxation {
             .map(|(node, &cluster)| self.costs.at(cluster, node))
             .sum();
         self.offset = state.cost() - paid;
+        Ok(())
     }
 }

@@ -16,7 +16,6 @@ use crate::search::{Model, Run, Stop};
 const MOST_CANDIDATES: usize = 512;
 
 pub(super) struct Neighbour {
-    /// A place in the set.
     pub closed: Option<usize>,
     pub opened: Option<usize>,
     /// The likely price of the opened hub.
@@ -86,7 +85,7 @@ impl Screen {
                 .filter(|rest| rest.closed.is_some() && rest.shortfall <= 0.0 && is_open(rest.key))
             {
                 list.offer(Neighbour {
-                    closed: rest.closed,
+                    closed: rest.closed.map(|place| set.hubs[place]),
                     opened: None,
                     price: 0.0,
                     estimate: rest.value - rest.overcharge,
@@ -134,7 +133,7 @@ impl Screen {
                 );
                 if base + change < list.threshold && is_open(rest.key ^ key_of(hub)) {
                     list.offer(Neighbour {
-                        closed: rest.closed,
+                        closed: rest.closed.map(|place| set.hubs[place]),
                         opened: Some(hub),
                         price,
                         estimate: base + change,

@@ -6,8 +6,8 @@
 //! the work can stop as soon as it passes a cutoff.
 
 use super::HubSet;
-use crate::search::Model;
 use crate::search::kernels::Grid;
+use crate::search::{Model, Run, Stop};
 
 /// A node, or a part of one, at a hub.
 #[derive(Clone, Copy)]
@@ -124,21 +124,23 @@ impl Transport {
     /// Returns the optimum, or some value of at least `cutoff`, and updates the set's prices.
     pub(super) fn solve(
         &mut self,
-        model: &Model,
         set: &mut HubSet,
         costs: &Grid,
         cutoff: f64,
-    ) -> f64 {
+        run: &mut Run,
+    ) -> Result<f64, Stop> {
+        let model = run.model;
         lower_to_zero(&mut set.prices);
         self.pieces.iter_mut().for_each(Vec::clear);
         self.assign(model, set, |cluster| &costs[cluster]);
         let mut value = self.start(model, set, costs);
         if value >= cutoff || self.excess.iter().all(|&excess| excess <= self.crumb) {
-            return value;
+            return Ok(value);
         }
         self.cut_into_pieces(model, set);
         // The limit is far above any real need; it guards against cycling on rounding errors.
-        for _ in 0..8 * model.nodes() {
+        for step in 0..8 * model.nodes() {
+            run.check_in(step)?;
             let Some(end) = self.shortest_path(&set.prices, costs) else { break };
             let length = self.labels[end].distance;
             for (cluster, label) in
@@ -159,7 +161,7 @@ impl Transport {
                 .filter(|piece| piece.amount * piece.per_unit > 0.5)
                 .for_each(|piece| self.clusters[piece.node] = cluster);
         }
-        value
+        Ok(value)
     }
 
     /// The heaviest node that the last solution splits, with each cluster that has a part of it.

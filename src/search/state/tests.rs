@@ -43,26 +43,39 @@ proptest! {
     #![proptest_config(testing::seeded(200))]
 
     #[test]
-    fn every_move_is_priced_as_the_plain_evaluator_finds(nodes in 1..20_usize, seed in 0..1_000_000_u64) {
+    fn every_move_is_priced_as_the_plain_evaluator_finds(
+        nodes in 1..20_usize,
+        seed in 0..1_000_000_u64,
+    ) {
         let mut before = (0.0, 0.0);
         walk(testing::awkward(nodes, None, seed), seed, 120, |model, state, delta| {
             let (cost, overload) = plain(model, state);
             let slack = 1e-10 * (cost + model.scale);
-            assert!((before.0 + delta.cost - cost).abs() <= slack && (state.cost() - cost).abs() <= slack);
+            assert!(
+                (before.0 + delta.cost - cost).abs() <= slack
+                    && (state.cost() - cost).abs() <= slack
+            );
             assert!((before.1 + delta.overload - overload).abs() <= 1e-7 * model.total_flow);
             before = (cost, overload);
         });
     }
 
     #[test]
-    fn regrouping_gives_the_state_that_loading_gives(nodes in 4..20_usize, seed in 0..1_000_000_u64) {
+    fn regrouping_gives_the_state_that_loading_gives(
+        nodes in 4..20_usize,
+        seed in 0..1_000_000_u64,
+    ) {
         let model = Model::new(testing::awkward(nodes, None, seed), crate::search::Simd::chosen());
         let (mut regrouped, mut loaded) = (State::new(&model), State::new(&model));
         walk(model.instance.clone(), seed, 40, |_, state, _| {
             regrouped.regroup(state.hubs(), state.clusters());
             loaded.load(&state.allocation().collect::<Vec<_>>());
             let cost = plain(&model, state).0;
-            assert!([&regrouped, &loaded].iter().all(|other| (other.cost() - cost).abs() <= 1e-10 * (cost + model.scale)));
+            assert!(
+                [&regrouped, &loaded]
+                    .iter()
+                    .all(|other| (other.cost() - cost).abs() <= 1e-10 * (cost + model.scale))
+            );
         });
     }
 }

@@ -1,0 +1,101 @@
+//! Where an entry's numbers come from: AP, the generator, instance files, or CSV.
+
+use std::path::PathBuf;
+
+use super::{check_count, integers};
+use crate::campaign::document::{Field, Table};
+use crate::error::{Error, Result};
+use crate::problem::generate::Generator;
+use crate::problem::read::Layout;
+use crate::problem::{MAX_NODES, Problem, Source, Tightness, ap};
+
+pub(super) fn read(table: Table, origin: Field, problem: Problem) -> Result<Vec<Source>> {
+    match origin.key {
+        "ap" | "generate" => family(origin, problem),
+        "file" => {
+            let layout = table.read("layout", |field| field.choice(&Layout::ALL))?;
+            let paths =
+                origin.some_items()?.into_iter().map(matching_files).collect::<Result<Vec<_>>>()?;
+            Ok(paths.into_iter().flatten().map(|path| Source::File { path, layout }).collect())
+        }
+        _ => {
+            let flows = table.require("flows", "`flows = \"flows.csv\"`")?.path()?;
+            Ok(vec![Source::Csv {
+                nodes: origin.path()?,
+                flows,
+                distances: table.read("distances", Field::path)?,
+            }])
+        }
+    }
+}
+
+/// The AP or generated instances of some sizes and kinds of tightness.
+fn family(origin: Field, problem: Problem) -> Result<Vec<Source>> {
+    let is_ap = origin.key == "ap";
+    let table =
+        origin.table(&["nodes", "fixed", "capacity", "seed"][..if is_ap { 3 } else { 4 }])?;
+    let sizes_field = table.require("nodes", "`nodes = [10, 20]`")?;
+    let sizes = integers(sizes_field, 1..=MAX_NODES as u64)?;
+    if let Some(size) = sizes.iter().find(|&&size| is_ap && !ap::SIZES.contains(&(size as usize))) {
+        return Err(sizes_field.refuse(
+            format!("cannot be {size}: AP has no such instance"),
+            format!("use some of {:?}", ap::SIZES),
+        ));
+    }
+    let kinds = |key: &str, matters: bool| {
+        let default =
+            if is_ap { vec![Tightness::Loose, Tightness::Tight] } else { vec![Tightness::Loose] };
+        let mut kinds = table
+            .read(key, |field| field.distinct(|item| item.choice(&Tightness::ALL)))?
+            .unwrap_or(default);
+        kinds.truncate(if matters { 2 } else { 1 });
+        Ok::<_, Error>(kinds)
+    };
+    let (fixed_kinds, capacity_kinds) =
+        (kinds("fixed", problem.has_fixed_costs())?, kinds("capacity", problem.has_capacities())?);
+    let seeds =
+        table.read("seed", |field| integers(field, 0..=i64::MAX as u64))?.unwrap_or(vec![1]);
+    check_count(sizes.len() * seeds.len(), origin)?;
+    let mut sources = Vec::new();
+    for nodes in sizes.into_iter().map(|size| size as usize) {
+        for (&fixed, &capacity) in fixed_kinds
+            .iter()
+            .flat_map(|fixed| capacity_kinds.iter().map(move |capacity| (fixed, capacity)))
+        {
+            let source = |&seed| {
+                if is_ap {
+                    Source::Ap(ap::Member { nodes, fixed, capacity })
+                } else {
+                    Source::Generated(Generator { nodes, fixed, capacity, seed })
+                }
+            };
+            sources.extend(seeds.iter().map(source));
+        }
+    }
+    Ok(sources)
+}
+
+fn matching_files(field: Field) -> Result<Vec<PathBuf>> {
+    let (pattern, literal) = (field.text()?, field.path()?);
+    if literal.exists() || !pattern.contains(['*', '?', '[']) {
+        return Ok(vec![literal]);
+    }
+    let full =
+        PathBuf::from(glob::Pattern::escape(&field.folder().to_string_lossy())).join(pattern);
+    let options =
+        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let matches = glob::glob_with(&full.to_string_lossy(), options).map_err(|cause| {
+        field.refuse(format!("is no valid pattern: {}", cause.msg), "use *, ? or [abc]")
+    })?;
+    let mut paths = matches
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|cause| field.locate(Error::io("read", cause.path(), cause.error())))?;
+    paths.retain(|path| !path.is_dir());
+    if paths.is_empty() {
+        return Err(field.refuse(
+            format!("matches no file: {}", literal.display()),
+            "the pattern is relative to the campaign file",
+        ));
+    }
+    Ok(paths)
+}
