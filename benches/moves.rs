@@ -1,6 +1,6 @@
 //! Moves a second on the incremental state, against full re-evaluation: `cargo bench`.
 //!
-//! Each figure is a one-thread campaign with a time limit, so it includes drawing the move and
+//! Each figure is the best of 15 timed runs on one thread, so it includes drawing the move and
 //! checking the budget. The program starts itself once for each instruction set.
 
 use std::error::Error;
@@ -10,8 +10,8 @@ use std::{env, fs};
 use hubsweep::{Hubsweep, Method, Run, Stop};
 
 const CAMPAIGN: &str = r#"
-repeats = 1
-budget = { seconds = 0.5 }
+repeats = 15
+budget = { seconds = 0.08 }
 instances = [{ generate = { nodes = [50, 200, 1000] }, problem = "usaphmp", hubs = 5 }]
 
 [[methods]]
@@ -86,7 +86,9 @@ fn measure(simd: &str) -> Result<(), Box<dyn Error>> {
     }
     let rows: Vec<Row> =
         csv::Reader::from_path(out.join("runs.csv"))?.deserialize().collect::<Result<_, _>>()?;
-    let rates: Vec<f64> = rows.iter().map(|row| row.evaluations / row.seconds / 1e6).collect();
+    let best =
+        |job: &[Row]| job.iter().map(|row| row.evaluations / row.seconds / 1e6).fold(0.0, f64::max);
+    let rates: Vec<f64> = rows.chunks(15).map(best).collect();
     for (nodes, [priced, applied, full, hybrid]) in [50, 200, 1000].iter().zip(rates.as_chunks().0)
     {
         println!(

@@ -26,7 +26,13 @@ done
 read -r seconds kib < <(run 1000000 2)
 echo "the same again, with nothing to do: $seconds s, $((kib / 1024)) MiB"
 
-campaign busy 2 1500000
-read -r one _ < <(run busy 1)
-read -r two _ < <(run busy 2)
-awk "BEGIN { printf \"CPU-bound runs: %s s on one thread, %s s on two, %.2f times as fast\n\", $one, $two, $one / $two }"
+# Two separate processes show what the machine itself allows. The three take turns.
+campaign busy 2 200000
+for round in 1 2 3 4 5; do
+  rm -rf "$scratch"/busy-*
+  read -r one _ < <(run busy 1)
+  read -r two _ < <(run busy 2)
+  read -r apart _ < <(printf '%s\n' 1 2 | measure xargs -P2 -I{} \
+    "$HUBSWEEP" run "$scratch/busy.toml" --threads 1 --shard {}/2 --out "$scratch/busy-$round-{}")
+  awk "BEGIN { printf \"%.2f times as fast on two threads (%s s, %s s); %.2f as two processes\n\", $one / $two, $one, $two, $one / $apart }"
+done | sort -n | sed -n '3s/^/CPU-bound runs, median of 5 rounds: /p'

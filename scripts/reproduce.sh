@@ -14,9 +14,9 @@ source "$(dirname "$0")/common.sh"
 columns results/published/almeida-senne-yanasse.csv instance method desv gap te >"$scratch/theirs"
 columns "$out/summary.csv" instance method desv gap te >"$scratch/ours"
 awk '
-  function plain(x) { return (x < 0 && x > -0.0005) ? 0 : x }
+  function plain(x) { return (x < 0 && x > -0.00005) ? 0 : x }
   function row(name, method, theirs, ours) {
-    printf "| %s | %s | %.3f | %.3f | %.3f | %.3f | %.4f | %.4f |\n", name, method,
+    printf "| %s | %s | %.4f | %.4f | %.4f | %.4f | %.4f | %.4f |\n", name, method,
       theirs[3], plain(ours[3]), theirs[4], plain(ours[4]), theirs[5], ours[5]
   }
   BEGIN {

@@ -5,6 +5,7 @@
 
 use std::ops::{Index, IndexMut};
 
+use aligned_vec::{AVec, ConstAlign};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
@@ -14,13 +15,16 @@ const LANES: usize = 8;
 #[derive(Clone)]
 pub(super) struct Grid {
     stride: usize,
-    values: Vec<f64>,
+    /// A vector that straddles two cache lines takes two loads.
+    values: AVec<f64, ConstAlign<64>>,
 }
 
 impl Grid {
     pub(super) fn new(rows: usize, nodes: usize) -> Self {
         let stride = nodes.next_multiple_of(LANES);
-        Self { stride, values: vec![0.0; rows * stride] }
+        let mut grid = Self { stride, values: AVec::new(64) };
+        grid.set_rows(rows);
+        grid
     }
 
     pub(super) fn from_fn(rows: usize, nodes: usize, value: impl Fn(usize, usize) -> f64) -> Self {
@@ -47,7 +51,8 @@ impl Grid {
     }
 
     pub(super) fn copy_from(&mut self, other: &Self) {
-        self.values.clone_from(&other.values);
+        self.values.clear();
+        self.values.extend_from_slice(&other.values);
     }
 
     pub(super) fn copy_row(&mut self, from: usize, to: usize) {

@@ -23,41 +23,56 @@ struct TraceRow<'a> {
     point: Improvement,
 }
 
-pub(super) fn write(
+pub(super) fn write_runs(
     analysis: &Analysis,
     parameters: &Parameters,
     folder: &Folder,
 ) -> Result<Vec<String>> {
-    let mut runs = Table::new(folder, "runs", run_schema(parameters))?;
-    let mut traces = Table::parquet_only(folder, "traces", trace_schema())?;
+    let mut table = Table::new(folder, "runs", run_schema(parameters))?;
+    for_each_run(analysis, parameters, folder, |run| table.push(&run))?;
+    table.finish_with([])
+}
+
+pub(super) fn write_traces(
+    analysis: &Analysis,
+    parameters: &Parameters,
+    folder: &Folder,
+) -> Result<Vec<String>> {
+    let mut table = Table::parquet_only(folder, "traces", trace_schema())?;
+    for_each_run(analysis, parameters, folder, |run| {
+        let run = Rc::new(run);
+        run.record
+            .trace
+            .iter()
+            .try_for_each(|&point| table.push(&TraceRow { run: Rc::clone(&run), point }))
+    })?;
+    table.finish_with([])
+}
+
+fn for_each_run<'a>(
+    analysis: &Analysis<'a>,
+    parameters: &Parameters,
+    folder: &Folder,
+    mut visit: impl FnMut(RunRow<'a>) -> Result<()>,
+) -> Result<()> {
     let mut records = analysis.stored.records();
     for job in &analysis.jobs {
         let config = Rc::new(parameters.describe(analysis.configs[job.config].config));
         for entry in analysis.runs(job) {
             let record = records.read(entry).or_cannot("read the journal in", folder.root())?;
-            let run = Rc::new(RunRow {
+            let hubs = record.allocation.iter().zip(1..).filter(|(hub, node)| *hub == node);
+            visit(RunRow {
                 instance: &analysis.campaign.instances[job.instance].name,
                 config: Rc::clone(&config),
-                hubs: record
-                    .allocation
-                    .iter()
-                    .zip(1..)
-                    .filter(|(hub, node)| *hub == node)
-                    .map(|(_, node)| node)
-                    .collect(),
+                hubs: hubs.map(|(_, node)| node).collect(),
                 gap: analysis.references[job.instance]
                     .zip(record.cost)
                     .map(|(reference, cost)| reference.gap(cost)),
                 record,
-            });
-            runs.push(&run)?;
-            run.record
-                .trace
-                .iter()
-                .try_for_each(|&point| traces.push(&TraceRow { run: Rc::clone(&run), point }))?;
+            })?;
         }
     }
-    Ok([runs.finish_with([])?, traces.finish_with([])?].concat())
+    Ok(())
 }
 
 fn run_schema<'a>(parameters: &Parameters) -> Schema<'a, RunRow<'a>> {
