@@ -34,9 +34,15 @@ impl Method for Descent {
     fn search(&self, run: &mut Run) -> Result<(), Stop> {
         let (walk, patience) = (Walk::of(run), run.integer("patience"));
         let mut state = random_state(run)?;
-        let mut failures = 0;
+        let (price, mut failures) = (walk.overload_price, 0);
+        let mut lowest = state.penalised(price);
         while failures < patience {
-            failures = if step(walk, &mut state, run)? { 0 } else { failures + 1 };
+            failures += 1;
+            // Beside a distance of 1e30 a move can be mispriced, so only a new low counts.
+            if step(walk, &mut state, run)? && state.penalised(price) < lowest - state.noise(price)
+            {
+                (lowest, failures) = (state.penalised(price), 0);
+            }
         }
         Ok(())
     }
@@ -47,7 +53,7 @@ impl Method for Descent {
 pub(super) fn step(walk: Walk, state: &mut State, run: &mut Run) -> Result<bool, Stop> {
     run.spend(1)?;
     match walk.propose(state, run) {
-        Some((proposed, change)) if change < -run.model.penalised_noise(walk.overload_price) => {
+        Some((proposed, change)) if change < -state.noise(walk.overload_price) => {
             state.apply(proposed);
             run.offer(state)?;
             Ok(true)

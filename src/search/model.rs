@@ -92,12 +92,6 @@ impl Model {
         if self.total_flow > 0.0 { self.scale / self.total_flow } else { self.scale }
     }
 
-    /// The rounding in a cost that includes overload at `price`.
-    #[inline]
-    pub(super) fn penalised_noise(&self, price: f64) -> f64 {
-        self.noise + price * self.total_flow * 1e-12
-    }
-
     #[inline]
     pub(super) fn overload(&self, hub: usize, load: f64) -> f64 {
         let excess = load - self.limits[hub];

@@ -150,6 +150,19 @@ fn forbidden_arcs_priced_at_1e20_mislead_no_method() {
 }
 
 #[test]
+fn rounding_beside_huge_distances_keeps_no_method_from_ending() {
+    for seed in 0..30 {
+        let plain = testing::awkward(2 + seed as usize % 3, Some(2), seed);
+        let distance = |from, _| if from == 0 { 1e30 } else { 1.0 };
+        let model = Model::new(testing::altered(&plain, distance, |_| 1e3), Simd::chosen());
+        for kind in ["hybrid", "vns", "descent"] {
+            let capped = Budget { stop_by_own_rule: true, ..evaluations(2_000_000) };
+            assert!(solve(kind, &model, capped, None).evaluations < 1_000_000, "{kind} {seed}");
+        }
+    }
+}
+
+#[test]
 fn hybrid_beats_annealing_where_many_small_hubs_are_hard_to_fill() {
     let plain = testing::generated(120, Tightness::Loose, 1);
     let model = Model::new(

@@ -54,9 +54,7 @@ impl Method for VariableNeighbourhood {
                     trial.apply(shake);
                     exchange_spokes(&mut trial, price, run)?;
                 }
-                if trial.penalised(price)
-                    < current.penalised(price) - run.model.penalised_noise(price)
-                {
+                if trial.penalised(price) < current.penalised(price) - current.noise(price) {
                     current.copy_from(&trial);
                     (k, failed_passes) = (0, 0);
                 } else {
@@ -80,7 +78,7 @@ fn order(name: &str) -> [Neighbourhood; 6] {
 /// The local search: one pass over all pairs of spokes, keeping each exchange that improves.
 fn exchange_spokes(state: &mut State, price: f64, run: &mut Run) -> Result<(), Stop> {
     run.offer(state)?;
-    let noise = run.model.penalised_noise(price);
+    let noise = state.noise(price);
     for a in 0..run.model.nodes() {
         if state.is_hub(a) {
             continue;

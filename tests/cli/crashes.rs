@@ -20,7 +20,11 @@ fn killed_at_random_moments_a_campaign_loses_and_repeats_nothing() {
     {
         let before = lab.recorded();
         let running = lab.start("run --out out");
-        std::thread::sleep(Duration::from_micros(rng.random_range(0..60_000)));
+        // Half of the signals wait for the first new run, however slow the machine is to start.
+        if rng.random() {
+            wait_until(|| lab.recorded() > before.min(2399));
+        }
+        std::thread::sleep(Duration::from_micros(rng.random_range(0..30_000)));
         running.signal(*signal);
         cut_short += usize::from((before + 1..2400).contains(&lab.recorded()));
     }

@@ -131,7 +131,7 @@ impl Packer {
                 self.tabu_until[shift.node] = step + 2 + run.random_below(2 + movable / 30);
             }
             let feasible = state.is_feasible();
-            if feasible && state.cost() < best - model.noise {
+            if feasible && state.cost() < best - state.noise(0.0) {
                 (best, last_gain) = (state.cost(), step);
                 run.offer(state)?;
             }
