@@ -60,3 +60,8 @@ pub(crate) fn available_cores() -> usize {
 pub(crate) fn now() -> String {
     format!("{:.3}", jiff::Timestamp::now())
 }
+
+/// A time from [`now`] as part of a file's name, which must have no colon.
+pub(crate) fn compact(time: &str) -> String {
+    time.replace([':', '-'], "")
+}

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
@@ -14,7 +14,7 @@ use super::scan::{Item, scan};
 use super::{Folder, Lock, RunRecord, Shard, Sitting, Status};
 use crate::campaign::{Resolved, RunKey};
 use crate::digest::{Hasher, Id};
-use crate::error::Result;
+use crate::error::{IoContext, Result};
 use crate::problem::reaches;
 use crate::words::count;
 
@@ -261,10 +261,14 @@ pub(crate) struct Records<'a> {
 }
 
 impl Records<'_> {
-    pub(crate) fn read(&mut self, entry: &Entry) -> io::Result<RunRecord> {
+    pub(crate) fn read(&mut self, entry: &Entry) -> Result<RunRecord> {
+        let path = &self.stored.files[entry.file as usize].0;
+        self.read_from(path, entry).or_cannot("read", path)
+    }
+
+    fn read_from(&mut self, path: &Path, entry: &Entry) -> io::Result<RunRecord> {
         // A cluster leaves thousands of files, more than a process may hold open.
         const MOST_OPEN: usize = 128;
-        let path = &self.stored.files[entry.file as usize].0;
         if self.open.len() >= MOST_OPEN {
             self.open.clear();
         }
@@ -277,7 +281,7 @@ impl Records<'_> {
         file.read_exact(&mut self.line)?;
         match record::decode(&self.line) {
             Some(Record::Run(run)) => Ok(run),
-            _ => Err(io::Error::other(format!("{} changed while it was read", path.display()))),
+            _ => Err(io::Error::other("it changed while it was read")),
         }
     }
 }

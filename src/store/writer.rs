@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use super::record::{self, MAGIC, Record, VERSION};
-use super::{Folder, RunRecord, Sitting, Stored, file_name_for};
+use super::{Folder, RunRecord, Sitting, Stored, compact, file_name_for};
 use crate::error::{IoContext, Result};
 
 pub(crate) struct Journal {
@@ -21,7 +21,7 @@ impl Journal {
         // The time comes first, so that files sort by age; host and process keep machines apart.
         let name = format!(
             "{}-{}-{}.journal",
-            sitting.started.replace([':', '-'], ""),
+            compact(&sitting.started),
             file_name_for(&sitting.host),
             std::process::id()
         );

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::parameters::{Described, Parameters};
 use super::schema::Schema;
 use super::table::Table;
-use crate::error::{IoContext, Result};
+use crate::error::Result;
 use crate::report::Analysis;
 use crate::search::Improvement;
 use crate::store::{Folder, RunRecord};
@@ -29,7 +29,7 @@ pub(super) fn write_runs(
     folder: &Folder,
 ) -> Result<Vec<String>> {
     let mut table = Table::new(folder, "runs", run_schema(parameters))?;
-    for_each_run(analysis, parameters, folder, |run| table.push(&run))?;
+    for_each_run(analysis, parameters, |run| table.push(&run))?;
     table.finish_with([])
 }
 
@@ -39,7 +39,7 @@ pub(super) fn write_traces(
     folder: &Folder,
 ) -> Result<Vec<String>> {
     let mut table = Table::parquet_only(folder, "traces", trace_schema())?;
-    for_each_run(analysis, parameters, folder, |run| {
+    for_each_run(analysis, parameters, |run| {
         let run = Rc::new(run);
         run.record
             .trace
@@ -52,14 +52,13 @@ pub(super) fn write_traces(
 fn for_each_run<'a>(
     analysis: &Analysis<'a>,
     parameters: &Parameters,
-    folder: &Folder,
     mut visit: impl FnMut(RunRow<'a>) -> Result<()>,
 ) -> Result<()> {
     let mut records = analysis.stored.records();
     for job in &analysis.jobs {
         let config = Rc::new(parameters.describe(analysis.configs[job.config].config));
         for entry in analysis.runs(job) {
-            let record = records.read(entry).or_cannot("read the journal in", folder.root())?;
+            let record = records.read(entry)?;
             let hubs = record.allocation.iter().zip(1..).filter(|(hub, node)| *hub == node);
             visit(RunRow {
                 instance: &analysis.campaign.instances[job.instance].name,

@@ -167,9 +167,10 @@ pub(super) fn failures(analysis: &Analysis) -> Grid {
         (|| analysis.jobs.iter().filter(|job| job.feasible < job.runs), analysis.stored.records());
     let rows = troubled().take(MOST_FAILURES).filter_map(|job| {
         let first = analysis.runs(job).find(|run| run.status != Status::Ok)?;
-        let message = records
-            .read(first)
-            .map_or_else(|cause| cause.to_string(), |record| record.message.unwrap_or_default());
+        let message = records.read(first).map_or_else(
+            |cause| cause.message().to_owned(),
+            |record| record.message.unwrap_or_default(),
+        );
         let instance = analysis.campaign.instances[job.instance].name.clone();
         Some(vec![
             instance,

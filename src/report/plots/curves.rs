@@ -3,7 +3,7 @@
 use super::axis::Axis;
 use super::canvas::{self, MOST_SERIES, Series};
 use super::{Figure, Section, extent, shown};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::problem::{Reference, reaches};
 use crate::report::Analysis;
 use crate::report::analysis::Job;
@@ -131,9 +131,7 @@ fn sample(analysis: &Analysis, config: usize) -> Result<Vec<Traced>> {
             seconds: record.seconds,
         })
     });
-    traced
-        .collect::<std::io::Result<_>>()
-        .map_err(|cause| Error::new(format!("cannot read the journal: {cause}")))
+    traced.collect()
 }
 
 fn median_gap(runs: &[Traced], seconds: f64) -> f64 {

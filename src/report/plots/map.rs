@@ -5,7 +5,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::canvas::{self, Area, Drawn, INK, LINE, Pixel, WIDTH};
 use super::{Figure, Section, extent};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::problem::{Sites, solution};
 use crate::report::analysis::Job;
 use crate::report::{Analysis, fixed};
@@ -28,9 +28,7 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
         let Some(best) = analysis.runs(job).find(|run| run.cost() == Some(sol(&job))) else {
             continue;
         };
-        let record = records
-            .read(best)
-            .map_err(|cause| Error::new(format!("cannot read the journal: {cause}")))?;
+        let record = records.read(best)?;
         let instance = &analysis.campaign.instances[job.instance];
         let allocation = solution::from_numbers(record.allocation.iter().map(|&hub| hub as usize));
         if allocation.len() != instance.nodes()
