@@ -6,7 +6,7 @@ use super::instance::{InstanceArguments, Loaded};
 use super::solve::describe_cost;
 use super::{Exit, console};
 use crate::error::{Error, Result};
-use crate::problem::exchange::Claim;
+use crate::problem::answer::Claim;
 use crate::problem::read::Text;
 use crate::problem::solution;
 use crate::search::Registry;
@@ -40,9 +40,10 @@ impl Arguments {
                 content: self.allocation.unwrap_or_default(),
             },
         };
-        let claim = claim(&text.content).map_err(|error| error.in_file(&text.path))?;
+        let claim = Claim::of_file(&text.content)
+            .map_err(|error| error.in_file(&text.path).help(REMEDY))?;
         let Loaded { name, network, reference, .. } = self.instance.load(registry)?;
-        let (verdict, exit) = match solution::check(&network.instance, &claim.allocation) {
+        let (verdict, exit) = match solution::check(&network.instance, &claim.allocation(1)) {
             Ok(cost) => {
                 claim.discrepancy(cost).iter().for_each(|remark| {
                     console::warn(&format!("{}: {remark}", text.path.display()))
@@ -50,7 +51,13 @@ impl Arguments {
                 (format!("feasible, {}", describe_cost(cost, reference)), Exit::Done)
             }
             Err(violation) => {
-                let why = solution::explain(&violation, &claim.allocation);
+                let mut why = violation.to_string();
+                let from_zero = claim.allocation(0);
+                if violation.suggests_miscounting()
+                    && from_zero.iter().all(|&hub| from_zero.get(hub) == Some(&hub))
+                {
+                    why += "; it seems to count nodes from 0, not from 1";
+                }
                 if violation.is_malformed() {
                     return Err(Error::new(why).in_file(&text.path).help(REMEDY));
                 }
@@ -63,21 +70,3 @@ impl Arguments {
 }
 
 const REMEDY: &str = "give the hub of each node in order, counting nodes from 1";
-
-fn claim(text: &str) -> Result<Claim> {
-    if let Some(claim) =
-        [text].into_iter().chain(text.lines().rev()).find_map(|json| Claim::parse(json.as_bytes()))
-    {
-        return Ok(claim);
-    }
-    let numbers = text.rsplit_once("allocation:").map_or(text, |(_, numbers)| numbers);
-    let words = numbers
-        .split(|letter: char| letter.is_whitespace() || ",;[]".contains(letter))
-        .filter(|word| !word.is_empty());
-    let number = |word: &str| {
-        word.parse()
-            .map_err(|_| Error::new(format!("`{word:.40}` is not a node number")).help(REMEDY))
-    };
-    let numbers = words.map(number).collect::<Result<Vec<usize>>>()?;
-    Ok(Claim { allocation: solution::from_numbers(numbers), cost: None, evaluations: None })
-}

@@ -40,17 +40,10 @@ impl Violation {
     pub(crate) fn is_malformed(&self) -> bool {
         matches!(self, Self::Length { .. } | Self::NoSuchNode { .. })
     }
-}
 
-/// The violation in words, with the usual cause of one.
-pub(crate) fn explain(violation: &Violation, allocation: &[usize]) -> String {
-    let shifted: Vec<usize> = allocation.iter().map(|hub| hub.wrapping_add(1)).collect();
-    let counts_from_zero = shifted.iter().all(|&hub| shifted.get(hub) == Some(&hub));
-    match violation {
-        Violation::NoSuchNode { .. } | Violation::NotAHub { .. } if counts_from_zero => {
-            format!("{violation}; it seems to count nodes from 0, not from 1")
-        }
-        _ => violation.to_string(),
+    /// Whether counting nodes from another number could be the cause.
+    pub(crate) fn suggests_miscounting(&self) -> bool {
+        matches!(self, Self::NoSuchNode { .. } | Self::NotAHub { .. })
     }
 }
 
@@ -61,7 +54,7 @@ impl fmt::Display for Violation {
                 write!(f, "the allocation has {found} entries for {nodes} nodes")
             }
             Self::NoSuchNode { node, nodes } => {
-                write!(f, "the hub of node {} is not one of the nodes 1 to {nodes}", node + 1)
+                write!(f, "the hub of node {} is not one of the {nodes} nodes", node + 1)
             }
             Self::NotAHub { node, hub } => {
                 write!(f, "node {} is allocated to node {}, which is not a hub", node + 1, hub + 1)
@@ -74,11 +67,6 @@ impl fmt::Display for Violation {
             }
         }
     }
-}
-
-/// Turns node numbers as people write them into indices; 0 becomes an index that no instance has.
-pub(crate) fn from_numbers(numbers: impl IntoIterator<Item = usize>) -> Vec<usize> {
-    numbers.into_iter().map(|number| number.wrapping_sub(1)).collect()
 }
 
 pub(crate) fn hubs(allocation: &[usize]) -> impl Iterator<Item = usize> {

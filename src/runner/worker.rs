@@ -12,7 +12,7 @@ use crate::digest::Id;
 use crate::error::Result;
 use crate::problem::{Instance, solution};
 use crate::search::{self, Improvement, Method, Model, Simd, Trace};
-use crate::store::{Folder, RunRecord, Status};
+use crate::store::{Account, Folder, RunRecord, Status};
 
 pub(super) struct Task<'a> {
     pub config: Config<'a>,
@@ -111,6 +111,7 @@ impl Worker<'_> {
             message: attempt.message,
             allocation: attempt.allocation.iter().map(|&hub| hub as u32 + 1).collect(),
             trace: attempt.trace,
+            program: attempt.account,
         })
     }
 }
@@ -126,6 +127,7 @@ pub(crate) struct Attempt {
     pub seconds: f64,
     pub cpu_seconds: f64,
     pub peak_memory_bytes: Option<u64>,
+    pub account: Account,
 }
 
 impl Attempt {
@@ -149,9 +151,18 @@ impl Attempt {
             Err(violation) => {
                 let status =
                     if violation.is_malformed() { Status::Error } else { Status::Infeasible };
-                Self::without_solution(status, solution::explain(&violation, &allocation))
+                Self::without_solution(status, violation.to_string())
             }
         }
+    }
+
+    /// Adds to the message.
+    #[cfg(unix)]
+    pub(super) fn remark(&mut self, remark: String) {
+        self.message = Some(match self.message.take() {
+            Some(message) => format!("{message}; {remark}"),
+            None => remark,
+        });
     }
 
     fn blank(status: Status) -> Self {
@@ -164,6 +175,7 @@ impl Attempt {
             seconds: 0.0,
             cpu_seconds: 0.0,
             peak_memory_bytes: None,
+            account: Account::default(),
         }
     }
 }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Sitting;
 use crate::digest::Id;
+use crate::problem::answer::Figures;
 use crate::search::Improvement;
 
 /// The first line is this, a space and the version. It has no checksum, so that it reads the
@@ -70,6 +71,26 @@ pub(crate) struct RunRecord {
     /// Counted from 1; empty unless the status is `ok`.
     pub allocation: Vec<u32>,
     pub trace: Vec<Improvement>,
+    #[serde(default, skip_serializing_if = "Account::is_empty")]
+    pub program: Account,
+}
+
+/// What only the run of an external program has.
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Account {
+    /// What it stated beside its answer, unchecked.
+    #[serde(skip_serializing_if = "Figures::is_empty")]
+    pub claims: Figures,
+    /// The number that the first node seems to have in its answer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counts_from: Option<usize>,
+}
+
+impl Account {
+    fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 pub(super) fn encode(record: &Record<&RunRecord>) -> serde_json::Result<Vec<u8>> {

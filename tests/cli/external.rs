@@ -99,7 +99,8 @@ fn nothing_that_a_program_says_is_trusted() {
             "above its capacity",
         ),
         (r#"echo '{"allocation": [0, 1, 2]}'"#, "error", "seems to count nodes from 0"),
-        (r#"echo "{'allocation': [1, 2, 3]}""#, "error", "not one JSON object"),
+        (r#"echo '{"allocation": [1 2 3]}'"#, "error", "not one JSON object"),
+        (r#"echo '{"allocation": null}'"#, "infeasible", "found no solution"),
         (r#"echo '{"allocation": [1, 2]}'"#, "error", "2 entries for 3 nodes"),
         ("true", "error", "printed no line"),
         ("head -c 100000 /dev/urandom", "error", "printed no line"),
@@ -231,5 +232,25 @@ fn a_command_that_cannot_work_is_refused_before_the_campaign_starts() {
         lab.edit(old, new);
         lab.hubsweep("run --out out").exits(2).says(cause);
         assert!(!lab.path("out").exists());
+    }
+}
+
+#[test]
+fn an_answer_counts_wherever_it_stands_and_the_loss_of_a_better_one_is_named() {
+    let (cheap, dear) = (r#"'{"allocation": [2, 2, 2]}'"#, r#"'{"allocation": [1, 2, 3]}'"#);
+    for (script, allocation, message) in [
+        (format!("echo {dear}; printf %0200d 0; printf {cheap}"), "2 2 2", ""),
+        (format!("echo {cheap} >&2"), "2 2 2", ""),
+        (format!("echo {cheap}; echo '{{\"allocation\": null}}'"), "2 2 2", ""),
+        (format!("echo {cheap}; echo {dear}"), "1 2 3", "an earlier one was better"),
+        (format!("echo {cheap} >&2; echo {dear}"), "1 2 3", "on stderr was better"),
+        (format!("echo {dear}; echo 'allocation = [2, 2, 2]'"), "1 2 3", "not one JSON object"),
+    ] {
+        let lab = lab(&script);
+        lab.edit("capacity = 3999", "capacity = 1e6\nfixed_cost = 1e9");
+        let run = only_run(&lab, 0);
+        assert_eq!(run["allocation"], allocation, "{script}");
+        assert!(run["message"].contains(message), "{}", run["message"]);
+        assert_eq!(run["message"].is_empty(), message.is_empty(), "{}", run["message"]);
     }
 }

@@ -30,7 +30,8 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
         };
         let record = records.read(best)?;
         let instance = &analysis.campaign.instances[job.instance];
-        let allocation = solution::from_numbers(record.allocation.iter().map(|&hub| hub as usize));
+        let allocation =
+            record.allocation.iter().map(|&hub| (hub as usize).wrapping_sub(1)).collect::<Vec<_>>();
         if allocation.len() != instance.nodes()
             || allocation.iter().any(|&hub| hub >= allocation.len())
         {

@@ -1,122 +1,95 @@
 //! Follows what a program prints, in bounded memory.
 
-use crate::problem::exchange::Claim;
-use crate::problem::{Instance, reaches, solution};
+use super::answers::{Answers, Question};
 use crate::runner::Attempt;
-use crate::search::{Improvement, Trace};
 
-/// Far above the line of a solution with the most nodes.
-const LONGEST_LINE: usize = 1 << 20;
-const STDERR_TAIL: usize = 2_000;
+const TAIL_BYTES: usize = 2_000;
+
+/// The smallest buffer that a runtime keeps in front of a pipe.
+const BLOCK_BYTES: usize = 4_096;
+
+#[derive(Clone, Copy)]
+pub(super) enum Stream {
+    Stdout,
+    Stderr,
+}
 
 pub(super) struct Output<'a> {
-    instance: &'a Instance,
-    target: Option<f64>,
-    /// The line so far, up to the longest.
-    line: Vec<u8>,
-    stderr: Vec<u8>,
-    unreadable: Option<String>,
-    trace: Trace,
-    /// The last solution, and when it first appeared.
-    last: Option<(Claim, Improvement)>,
+    pub stdout: Answers<'a>,
+    stderr: Answers<'a>,
+    tails: [Vec<u8>; 2],
+    stdout_bytes: usize,
+    /// Whether stdout has only ever come in blocks of many lines.
+    came_in_blocks: bool,
 }
 
 impl<'a> Output<'a> {
-    pub(super) fn new(instance: &'a Instance, target: Option<f64>) -> Self {
+    pub(super) fn new(question: Question<'a>) -> Self {
         Self {
-            instance,
-            target,
-            line: Vec::new(),
-            stderr: Vec::new(),
-            unreadable: None,
-            trace: Trace::default(),
-            last: None,
+            stdout: Answers::new(question),
+            stderr: Answers::new(question),
+            tails: Default::default(),
+            stdout_bytes: 0,
+            came_in_blocks: true,
         }
     }
 
-    /// Takes the next bytes of stdout; none mean its end.
-    pub(super) fn stdout(&mut self, bytes: &[u8], seconds: f64) {
-        for piece in bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r') {
-            self.line.extend(piece.iter().take(LONGEST_LINE - self.line.len()));
-            if piece.ends_with(b"\n") || piece.ends_with(b"\r") {
-                self.end_line(seconds);
+    /// Takes the next bytes of a stream; none mean its end.
+    pub(super) fn feed(&mut self, stream: Stream, bytes: &[u8], seconds: f64) {
+        let tail = &mut self.tails[stream as usize];
+        tail.extend_from_slice(&bytes[bytes.len().saturating_sub(TAIL_BYTES)..]);
+        tail.drain(..tail.len().saturating_sub(TAIL_BYTES));
+        match stream {
+            Stream::Stdout => {
+                let is_block = || {
+                    bytes.len() >= BLOCK_BYTES && memchr::memchr_iter(b'\n', bytes).nth(1).is_some()
+                };
+                self.came_in_blocks = self.came_in_blocks && (bytes.is_empty() || is_block());
+                self.stdout_bytes += bytes.len();
+                self.stdout.feed(bytes, seconds);
             }
-        }
-        if bytes.is_empty() {
-            self.end_line(seconds);
+            Stream::Stderr => self.stderr.feed(bytes, seconds),
         }
     }
 
-    pub(super) fn stderr(&mut self, bytes: &[u8]) {
-        self.stderr.extend_from_slice(bytes);
-        self.stderr.drain(..self.stderr.len().saturating_sub(STDERR_TAIL));
+    /// Answers on stderr count only if stdout has none.
+    fn counts_stderr(&self) -> bool {
+        self.stdout.is_empty()
     }
 
     pub(super) fn has_reached_target(&self) -> bool {
-        self.last
-            .as_ref()
-            .zip(self.target)
-            .is_some_and(|((_, found), target)| reaches(found.cost, target))
+        if self.counts_stderr() { &self.stderr } else { &self.stdout }.has_reached_target()
     }
 
-    pub(super) fn stderr_tail(&self) -> String {
-        String::from_utf8_lossy(&self.stderr)
-            .trim()
-            .replace(|letter: char| letter.is_control() && letter != '\n', " ")
+    /// Whether stdout looks as if only full buffers got out, if any.
+    pub(super) fn seems_unflushed(&self) -> bool {
+        self.came_in_blocks || self.stdout_bytes.is_multiple_of(BLOCK_BYTES)
     }
 
-    pub(super) fn last_solution(&mut self) -> Option<Attempt> {
-        let (claim, found) = self.last.take()?;
-        let remark = claim
-            .discrepancy(found.cost)
-            .filter(|_| found.cost.is_finite())
-            .or_else(|| self.unreadable());
-        let attempt = Attempt::checked(
-            self.instance,
-            claim.allocation,
-            std::mem::take(&mut self.trace),
-            found,
-        );
-        Some(Attempt {
-            evaluations: claim.evaluations,
-            message: attempt.message.clone().or(remark),
-            ..attempt
-        })
-    }
-
-    /// Names a line after the last solution that was meant as one.
-    pub(super) fn unreadable(&self) -> Option<String> {
-        self.unreadable
-            .as_ref()
-            .map(|line| format!("this line is not one JSON object with an allocation: {line}"))
-    }
-
-    fn end_line(&mut self, seconds: f64) {
-        // The run ends at the target, whatever the program prints while it is being stopped.
-        if self.has_reached_target() {
-            return self.line.clear();
-        }
-        let (claim, start) = (Claim::parse(&self.line), &self.line[..self.line.len().min(120)]);
-        // A line without its end was cut by the kill, which is no fault.
-        if self.line.ends_with(b"\n")
-            && start.windows(11).any(|word| word == b"allocation\"" || word == b"allocation'")
-        {
-            self.unreadable =
-                claim.is_none().then(|| String::from_utf8_lossy(start).trim().to_owned());
-        }
-        self.line.clear();
-        let Some(claim) = claim else { return };
-        let found = match &self.last {
-            Some((last, found)) if last.allocation == claim.allocation => *found,
-            _ => Improvement {
-                evaluations: claim.evaluations,
-                seconds,
-                cost: solution::check(self.instance, &claim.allocation).unwrap_or(f64::INFINITY),
-            },
+    /// The end of stderr, or else of stdout, after the stream's name.
+    pub(super) fn last_words(&self) -> Option<String> {
+        let words = |stream: Stream, name: &str| {
+            let text = String::from_utf8_lossy(&self.tails[stream as usize]);
+            let plain = anstream::adapter::strip_str(&text).to_string();
+            let plain =
+                plain.trim().replace(|letter: char| letter.is_control() && letter != '\n', " ");
+            (!plain.is_empty()).then(|| format!("{name}: {plain}"))
         };
-        if found.cost < self.trace.last().map_or(f64::INFINITY, |best| best.cost) {
-            self.trace.push(found);
+        words(Stream::Stderr, "stderr").or_else(|| words(Stream::Stdout, "stdout"))
+    }
+
+    /// The answer that counts; or else what could not be read as one.
+    pub(super) fn into_attempt(self) -> Result<Attempt, Option<String>> {
+        let unreadable = self.stdout.unreadable().or_else(|| self.stderr.unreadable());
+        let (counted, other) = if self.counts_stderr() {
+            (self.stderr, self.stdout)
+        } else {
+            (self.stdout, self.stderr)
+        };
+        let mut attempt = counted.into_attempt(other.best_cost()).ok_or(unreadable)?;
+        if let Some(lost) = other.unreadable().filter(|_| other.is_empty()) {
+            attempt.remark(lost);
         }
-        self.last = Some((claim, found));
+        Ok(attempt)
     }
 }

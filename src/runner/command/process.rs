@@ -17,7 +17,7 @@ use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use sysinfo::{ProcessRefreshKind, RefreshKind, System};
 use wait4::{ResUse, Wait4};
 
-use super::output::Output;
+use super::output::{Output, Stream};
 
 /// The longest wait before the limits are looked at again.
 const TICK: Duration = Duration::from_millis(10);
@@ -182,10 +182,8 @@ impl Pipes {
         let open = self.open.iter_mut().enumerate().filter(|(_, pipe)| pipe.is_some());
         for ((stream, slot), _) in open.zip(&ready).filter(|(_, ready)| **ready) {
             let count = slot.as_mut().map_or(Ok(0), |pipe| pipe.read(&mut self.buffer))?;
-            match stream {
-                0 => output.stdout(&self.buffer[..count], self.started.elapsed().as_secs_f64()),
-                _ => output.stderr(&self.buffer[..count]),
-            }
+            let stream = [Stream::Stdout, Stream::Stderr][stream];
+            output.feed(stream, &self.buffer[..count], self.started.elapsed().as_secs_f64());
             slot.take_if(|_| count == 0);
         }
         Ok(ready.contains(&true))
@@ -198,7 +196,9 @@ impl Pipes {
                 break;
             }
         }
-        output.stdout(&[], self.started.elapsed().as_secs_f64());
+        for stream in [Stream::Stdout, Stream::Stderr] {
+            output.feed(stream, &[], self.started.elapsed().as_secs_f64());
+        }
         Ok(())
     }
 }

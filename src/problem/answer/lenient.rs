@@ -1,0 +1,154 @@
+//! Reads an object as programs really print one.
+//!
+//! Besides JSON it takes what `print(dict)` and `printf` give: single quotes, bare keys, `None`,
+//! `inf`, `-nan`, tuples, `np.int64(3)`, a trailing comma, and colour codes between the tokens.
+//! No JSON5 crate takes these, or tells an unfinished object from a broken one.
+
+use serde_json::{Map, Value};
+
+const DEEPEST: usize = 16;
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Fault {
+    /// More bytes could complete it.
+    Unfinished,
+    Broken,
+}
+
+/// The value at the start of `bytes`, and its length.
+pub(super) fn parse(bytes: &[u8]) -> Result<(Value, usize), Fault> {
+    let mut reader = Reader { bytes, at: 0 };
+    Ok((reader.value(0)?, reader.at))
+}
+
+struct Reader<'a> {
+    bytes: &'a [u8],
+    at: usize,
+}
+
+impl Reader<'_> {
+    fn value(&mut self, depth: usize) -> Result<Value, Fault> {
+        match self.peek_token()? {
+            _ if depth > DEEPEST => Err(Fault::Broken),
+            b'{' => self.object(depth),
+            b'[' => self.list(b']', depth).map(Value::Array),
+            b'(' => self.list(b')', depth).map(Value::Array),
+            b'"' | b'\'' => self.quoted().map(Value::String),
+            _ => {
+                let word = self.word()?;
+                // NumPy's `int64(3)` and `array([1, 2])` stand for what they hold.
+                if self.peek()? == b'(' {
+                    return self.list(b')', depth)?.into_iter().next().ok_or(Fault::Broken);
+                }
+                scalar(&word)
+            }
+        }
+    }
+
+    fn object(&mut self, depth: usize) -> Result<Value, Fault> {
+        let mut entries = Map::new();
+        self.items(b'}', |reader| {
+            let is_quoted = matches!(reader.peek_token()?, b'"' | b'\'');
+            let key = if is_quoted { reader.quoted()? } else { reader.word()? };
+            if !reader.take(b':')? {
+                return Err(Fault::Broken);
+            }
+            entries.insert(key, reader.value(depth + 1)?);
+            Ok(())
+        })?;
+        Ok(Value::Object(entries))
+    }
+
+    fn list(&mut self, end: u8, depth: usize) -> Result<Vec<Value>, Fault> {
+        let mut items = Vec::new();
+        self.items(end, |reader| {
+            items.push(reader.value(depth + 1)?);
+            Ok(())
+        })?;
+        Ok(items)
+    }
+
+    /// Reads from an opening bracket to its `end`.
+    fn items(
+        &mut self,
+        end: u8,
+        mut item: impl FnMut(&mut Self) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        self.at += 1;
+        while !self.take(end)? {
+            item(self)?;
+            if !self.take(b',')? && self.peek_token()? != end {
+                return Err(Fault::Broken);
+            }
+        }
+        Ok(())
+    }
+
+    fn quoted(&mut self) -> Result<String, Fault> {
+        let (quote, start) = (self.peek()?, self.at + 1);
+        self.at = start;
+        loop {
+            match self.peek()? {
+                b'\n' | b'\r' => return Err(Fault::Broken),
+                b'\\' => self.at += 2,
+                byte if byte == quote => break,
+                _ => self.at += 1,
+            }
+        }
+        self.at += 1;
+        let as_json = serde_json::from_slice(&self.bytes[start - 1..self.at]);
+        Ok(as_json
+            .unwrap_or_else(|_| String::from_utf8_lossy(&self.bytes[start..self.at - 1]).into()))
+    }
+
+    fn word(&mut self) -> Result<String, Fault> {
+        let start = self.at;
+        while matches!(self.peek()?, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'+' | b'-' | b'.')
+        {
+            self.at += 1;
+        }
+        if self.at == start {
+            return Err(Fault::Broken);
+        }
+        Ok(String::from_utf8_lossy(&self.bytes[start..self.at]).into())
+    }
+
+    fn take(&mut self, byte: u8) -> Result<bool, Fault> {
+        let is_there = self.peek_token()? == byte;
+        self.at += usize::from(is_there);
+        Ok(is_there)
+    }
+
+    /// Skips white space and colour codes.
+    fn peek_token(&mut self) -> Result<u8, Fault> {
+        loop {
+            match self.peek()? {
+                0x1b => {
+                    while !self.peek()?.is_ascii_alphabetic() {
+                        self.at += 1;
+                    }
+                }
+                byte if !byte.is_ascii_whitespace() => return Ok(byte),
+                _ => {}
+            }
+            self.at += 1;
+        }
+    }
+
+    fn peek(&self) -> Result<u8, Fault> {
+        self.bytes.get(self.at).copied().ok_or(Fault::Unfinished)
+    }
+}
+
+/// A number that is not finite becomes null.
+fn scalar(word: &str) -> Result<Value, Fault> {
+    if let Ok(integer) = word.parse::<i64>() {
+        return Ok(integer.into());
+    }
+    match word.to_ascii_lowercase().as_str() {
+        "true" => Ok(true.into()),
+        "false" => Ok(false.into()),
+        "null" | "none" | "nothing" | "na" => Ok(Value::Null),
+        number => number.parse::<f64>().map(Value::from).map_err(|_| Fault::Broken),
+    }
+}

@@ -1,0 +1,144 @@
+//! A solution as a program states it. Nothing in it is trusted.
+//!
+//! `docs/own-solver.md` describes the forms.
+
+mod lenient;
+mod scanner;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+pub(crate) use scanner::{Scanner, Sighting};
+use serde_json::Value;
+
+use crate::error::{Error, Result};
+
+const KEY: &str = "allocation";
+
+/// How far from a whole number a MILP solver leaves an integer variable.
+const INTEGRALITY: f64 = 1e-5;
+
+const MOST_FIGURES: usize = 64;
+const LONGEST_NAME: usize = 64;
+
+/// The numbers and flags that a program states besides its solution, by name.
+pub(crate) type Figures = BTreeMap<String, Value>;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Claim {
+    /// The hub of each node as the program numbers them; empty if it found no solution. An entry
+    /// that is no node number is one that no instance has.
+    pub numbers: Vec<usize>,
+    pub evaluations: Option<u64>,
+    pub figures: Figures,
+}
+
+impl Claim {
+    /// The last answer in a whole file, which may also hold just the numbers.
+    pub(crate) fn of_file(text: &str) -> Result<Self> {
+        let mut scanner = Scanner::default();
+        let mut sightings = scanner.feed(text.as_bytes());
+        sightings.append(&mut scanner.finish());
+        match sightings.pop() {
+            Some(Sighting::Answer(claim)) => Ok(claim),
+            _ if text.contains('{') => Err(no_answer_in(text)),
+            _ => Self::of_numbers(text.rsplit_once("allocation:").map_or(text, |(_, rest)| rest)),
+        }
+    }
+
+    fn of_numbers(text: &str) -> Result<Self> {
+        let is_separator =
+            |letter: char| letter.is_whitespace() || ",;[]\"'\u{feff}".contains(letter);
+        let number = |word: &str| {
+            let number = word.parse().ok().and_then(whole);
+            number.ok_or_else(|| Error::new(format!("`{word:.40}` is not a node number")))
+        };
+        let words = text.split(is_separator).filter(|word| !word.is_empty());
+        Ok(Self { numbers: words.map(number).collect::<Result<_>>()?, ..Self::default() })
+    }
+
+    /// The answers in an object or below it. Each also gets the figures that stand above it.
+    fn all_in(value: &Value) -> Vec<Self> {
+        let object = match value {
+            Value::Object(object) => object,
+            Value::Array(items) => return items.iter().flat_map(Self::all_in).collect(),
+            _ => return Vec::new(),
+        };
+        let mut claims = match object.get(KEY) {
+            Some(Value::Null) => vec![Self::default()],
+            Some(Value::Array(entries)) => {
+                vec![Self { numbers: entries.iter().map(node_number).collect(), ..Self::default() }]
+            }
+            _ => object.values().flat_map(Self::all_in).collect(),
+        };
+        for claim in &mut claims {
+            object.iter().for_each(|(name, value)| claim.add_figure(name, value));
+        }
+        claims
+    }
+
+    fn add_figure(&mut self, name: &str, value: &Value) {
+        let count = value.as_u64().or_else(|| Some(whole(value.as_f64()?)? as u64));
+        let is_a_name =
+            (1..=LONGEST_NAME).contains(&name.len()) && !name.contains(char::is_control);
+        let has_room = self.figures.len() < MOST_FIGURES || ["cost", "bound"].contains(&name);
+        if name == "evaluations" && count.is_some() {
+            self.evaluations = self.evaluations.or(count);
+        } else if (value.is_number() || value.is_boolean()) && is_a_name && has_room {
+            self.figures.entry(name.to_owned()).or_insert_with(|| value.clone());
+        }
+    }
+
+    /// The hubs' indices, if the program's first node has this number.
+    pub(crate) fn allocation(&self, first_node: usize) -> Vec<usize> {
+        self.numbers.iter().map(|number| number.wrapping_sub(first_node)).collect()
+    }
+
+    pub(crate) fn figure(&self, name: &str) -> Option<f64> {
+        self.figures.get(name)?.as_f64()
+    }
+
+    /// Whether it states a cost, and if so whether that is this one.
+    pub(crate) fn states_cost(&self, cost: f64) -> Option<bool> {
+        Some((self.figure("cost")? - cost).abs() <= slack(cost))
+    }
+
+    /// Says so if the claimed figures do not fit the true cost, which points to a wrong model.
+    pub(crate) fn discrepancy(&self, cost: f64) -> Option<String> {
+        if self.states_cost(cost) == Some(false) {
+            let claimed = self.figure("cost")?;
+            return Some(format!(
+                "it claimed a cost of {claimed}, but its allocation costs {cost}"
+            ));
+        }
+        let bound = self.figure("bound").filter(|bound| bound - cost > slack(cost))?;
+        Some(format!("it claimed a lower bound of {bound}, but its allocation costs only {cost}"))
+    }
+}
+
+/// What printing and summing in another order may change.
+fn slack(cost: f64) -> f64 {
+    0.01 + 1e-6 * cost
+}
+
+fn node_number(entry: &Value) -> usize {
+    let number = entry.as_f64().or_else(|| entry.as_str()?.trim().parse().ok());
+    number.and_then(whole).unwrap_or(usize::MAX / 2)
+}
+
+fn whole(number: f64) -> Option<usize> {
+    let nearest = number.round();
+    (nearest >= 0.0 && (number - nearest).abs() <= INTEGRALITY).then_some(nearest as usize)
+}
+
+fn no_answer_in(text: &str) -> Error {
+    let start = text.find('{').unwrap_or_default();
+    match serde_json::Deserializer::from_str(&text[start..])
+        .into_iter::<Value>()
+        .find_map(Result::err)
+    {
+        Some(cause) => Error::new(format!("this is not valid JSON: {cause}")),
+        None => Error::new("the JSON has no `allocation` that is a list"),
+    }
+}

@@ -1,0 +1,100 @@
+//! Finds the answers in a stream of output, wherever a person would see them, in bounded memory.
+//!
+//! Every `{` may start one, so lines play no part: an answer may follow a prefix or progress dots,
+//! or fill many lines. What is left over is searched for text that was meant as an answer.
+
+use memchr::{memchr, memmem, memrchr};
+
+use super::lenient::{self, Fault};
+use super::{Claim, KEY};
+
+/// Far above a pretty-printed solution with the most nodes.
+const LONGEST_ANSWER: usize = 4 << 20;
+const LONGEST_EXCERPT: usize = 120;
+
+pub(crate) enum Sighting {
+    Answer(Claim),
+    /// The start of something that looks like an answer, and cannot be read as one.
+    Unreadable(String),
+}
+
+#[derive(Default)]
+pub(crate) struct Scanner {
+    /// From the `{` of an object that has not ended yet.
+    pending: Vec<u8>,
+    /// The end of the text that is no answer.
+    prose: Vec<u8>,
+}
+
+impl Scanner {
+    pub(crate) fn feed(&mut self, bytes: &[u8]) -> Vec<Sighting> {
+        let is_waiting = !self.pending.is_empty() && memchr(b'}', bytes).is_none();
+        self.pending.extend_from_slice(bytes);
+        if is_waiting && self.pending.len() <= LONGEST_ANSWER {
+            Vec::new()
+        } else {
+            self.scan(false)
+        }
+    }
+
+    /// The stream has ended.
+    pub(crate) fn finish(&mut self) -> Vec<Sighting> {
+        self.scan(true)
+    }
+
+    fn scan(&mut self, is_end: bool) -> Vec<Sighting> {
+        let (pending, mut sightings) = (std::mem::take(&mut self.pending), Vec::new());
+        let mut rest = &pending[..];
+        while let Some(brace) = memchr(b'{', rest) {
+            self.prose.extend_from_slice(&rest[..brace]);
+            rest = &rest[brace..];
+            let (claims, length) = match lenient::parse(rest) {
+                Ok((object, length)) => (Claim::all_in(&object), length),
+                Err(Fault::Unfinished) if !is_end && rest.len() <= LONGEST_ANSWER / 2 => {
+                    self.pending = std::mem::take(&mut rest).to_vec();
+                    break;
+                }
+                Err(_) => (Vec::new(), 1),
+            };
+            if claims.is_empty() {
+                self.prose.extend_from_slice(&rest[..length]);
+            } else {
+                sightings.extend(self.search_prose(self.prose.len()));
+                sightings.extend(claims.into_iter().map(Sighting::Answer));
+            }
+            rest = &rest[length..];
+        }
+        self.prose.extend_from_slice(rest);
+        // An unfinished line waits, so that its excerpt does not depend on how it arrived.
+        let whole_lines = memrchr(b'\n', &self.prose).map_or(0, |at| at + 1);
+        let is_overlong = self.prose.len() - whole_lines > 1 << 16;
+        let end = if is_end || is_overlong { self.prose.len() } else { whole_lines };
+        sightings.extend(self.search_prose(end));
+        sightings
+    }
+
+    /// Searches the prose up to `end`, and forgets it.
+    fn search_prose(&mut self, end: usize) -> Option<Sighting> {
+        let text = &self.prose[..end];
+        let key = memmem::find_iter(text, KEY).filter(|at| gives_a_value(&text[at + KEY.len()..]));
+        let sighting = key.last().map(|at| {
+            let start = memrchr(b'\n', &text[..at]).map_or(0, |line_end| line_end + 1);
+            let excerpt = &text[start.max(at.saturating_sub(20))..];
+            let excerpt = String::from_utf8_lossy(&excerpt[..excerpt.len().min(LONGEST_EXCERPT)]);
+            let line = excerpt.lines().next().unwrap_or_default();
+            Sighting::Unreadable(line.replace(char::is_control, " ").trim().to_owned())
+        });
+        self.prose.drain(..end);
+        sighting
+    }
+}
+
+/// Whether the key is followed as in `"allocation": 1` or `allocation = [1]`, and not as in a log's
+/// `allocation: done`.
+fn gives_a_value(after_key: &[u8]) -> bool {
+    let quotes = after_key.iter().take_while(|byte| b"\\\"'".contains(byte)).count();
+    match after_key[quotes..].trim_ascii_start() {
+        [b':' | b'=', value @ ..] => quotes > 0 || value.trim_ascii_start().starts_with(b"["),
+        _ => false,
+    }
+}

@@ -1,0 +1,90 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::problem::testing;
+
+/// What is seen in `text` when it arrives `step` bytes at a time.
+fn seen(text: &[u8], step: usize) -> Vec<Result<Claim, String>> {
+    let mut scanner = Scanner::default();
+    let mut sightings: Vec<_> = text.chunks(step).flat_map(|bytes| scanner.feed(bytes)).collect();
+    sightings.extend(scanner.finish());
+    let told_apart = |sighting| match sighting {
+        Sighting::Answer(claim) => Ok(claim),
+        Sighting::Unreadable(text) => Err(text),
+    };
+    sightings.into_iter().map(told_apart).collect()
+}
+
+#[test]
+fn an_answer_is_read_wherever_a_person_would_see_it() {
+    for text in [
+        r#"INFO {worker 1} best {"allocation": [2, 2]} in 3 s"#,
+        "\u{feff}10%\r50%\r....{\"allocation\": [2, 2]}\r\n",
+        "\x1b[1m{\x1b[0m\x1b[34;1m\"allocation\"\x1b[0m: [\x1b[36m2\x1b[0m, 2]}\x1b[0m",
+        "{\n  \"allocation\": [\n    2,\n    2\n  ]\n}\n",
+        "{'allocation': (np.int64(2), 2,), 'gap': inf, 'b': -nan, 'note': None}",
+        "{ allocation: array([2., 1.9999999]) }",
+        r#"{"log": "a } b \" {", "result": {"best": {"allocation": ["2", "2"]}}}"#,
+        "{\"unfinished\": [\n{\"allocation\": [2, 2]}\ndone",
+        "it's {\"odd\n{\"allocation\": [2, 2]}",
+    ] {
+        for step in [1, 7, 1_000] {
+            let [Ok(claim)] = &seen(text.as_bytes(), step)[..] else { panic!("{text}") };
+            assert_eq!(claim.allocation(1), [1, 1], "{text}");
+        }
+    }
+}
+
+#[test]
+fn what_was_meant_as_an_answer_is_named_and_a_log_is_not() {
+    for text in [
+        r#"{"allocation": [2 2]}"#,
+        r#"{"allocation": {"1": 2}}"#,
+        r#"{"allocation": [2, "#,
+        r#"{"message": "{\"allocation\": [2, 2]}"}"#,
+        "allocation = [2, 2]",
+    ] {
+        for step in [1, 1_000] {
+            let sightings = seen(text.as_bytes(), step);
+            assert!(matches!(&sightings[..], [Err(part)] if part.contains(KEY)), "{text}");
+        }
+    }
+    assert!(
+        seen(b"allocation: done\n{\"phase\": \"allocation\", \"allocations\": 3}", 5).is_empty()
+    );
+}
+
+#[test]
+fn numbers_and_flags_beside_an_answer_are_its_figures() {
+    let text = r#"{"t": 2, "bound": 1, "s": {"allocation": null, "bound": 7.5, "evaluations": 1e3,
+                   "optimal": true, "name": "x", "gap": NaN}}"#;
+    let claim = Claim::of_file(text).unwrap();
+    assert_eq!((claim.numbers.len(), claim.evaluations), (0, Some(1_000)));
+    assert_eq!(
+        serde_json::to_string(&claim.figures).unwrap(),
+        r#"{"bound":7.5,"optimal":true,"t":2}"#
+    );
+    assert!(
+        claim.discrepancy(7.0).unwrap().contains("lower bound") && claim.discrepancy(8.0).is_none()
+    );
+}
+
+#[test]
+fn a_fraction_or_a_negative_number_is_no_node_however_nodes_are_counted() {
+    let claim = Claim::of_file(r#"{"allocation": [0.5, -1, null]}"#).unwrap();
+    assert!([0, 1].iter().flat_map(|&first| claim.allocation(first)).all(|hub| hub > 1 << 20));
+}
+
+proptest! {
+    #![proptest_config(testing::seeded(2_000))]
+
+    #[test]
+    fn no_noise_hides_an_answer_on_a_line_of_its_own(
+        noise in "[{}\\[\\]\"'\\\\:,a1 \n\x1b(]{0,40}",
+        step in 1..50_usize,
+    ) {
+        let text = format!("{noise}\n{{\"allocation\": [3, 1]}}\n");
+        let answers: Vec<Claim> = seen(text.as_bytes(), step).into_iter().flatten().collect();
+        prop_assert_eq!(answers.len(), 1);
+    }
+}

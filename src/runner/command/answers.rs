@@ -1,0 +1,167 @@
+//! The answers on one stream of a program, priced by the plain evaluator as they come.
+
+use crate::problem::answer::{Claim, Scanner, Sighting};
+use crate::problem::solution::{self, Violation};
+use crate::problem::{Instance, reaches};
+use crate::runner::Attempt;
+use crate::search::{Improvement, Trace};
+use crate::store::{Account, Status};
+
+/// How to read a program's answers.
+#[derive(Clone, Copy)]
+pub(super) struct Question<'a> {
+    pub instance: &'a Instance,
+    pub target: Option<f64>,
+    pub first_node: usize,
+}
+
+pub(super) struct Answers<'a> {
+    question: Question<'a>,
+    scanner: Scanner,
+    trace: Trace,
+    /// The answer that counts, and when it first appeared. If it is no solution, its cost is
+    /// infinite.
+    last: Option<(Claim, Improvement)>,
+    /// What came after it, and was meant as an answer.
+    unreadable: Option<String>,
+}
+
+impl<'a> Answers<'a> {
+    pub(super) fn new(question: Question<'a>) -> Self {
+        let (scanner, trace) = Default::default();
+        Self { question, scanner, trace, last: None, unreadable: None }
+    }
+
+    /// Takes the next bytes; none mean the end.
+    pub(super) fn feed(&mut self, bytes: &[u8], seconds: f64) {
+        let sightings =
+            if bytes.is_empty() { self.scanner.finish() } else { self.scanner.feed(bytes) };
+        for sighting in sightings {
+            self.note(sighting, seconds);
+        }
+    }
+
+    pub(super) fn note(&mut self, sighting: Sighting, seconds: f64) {
+        match sighting {
+            // The run ends at the target, whatever the program prints while it is being stopped.
+            _ if self.has_reached_target() => {}
+            Sighting::Unreadable(text) => self.unreadable = Some(text),
+            // "None found" takes back no solution.
+            Sighting::Answer(claim) if claim.numbers.is_empty() && self.has_allocation() => {}
+            Sighting::Answer(claim) => self.accept(claim, seconds),
+        }
+    }
+
+    fn accept(&mut self, claim: Claim, seconds: f64) {
+        let found = match &self.last {
+            Some((last, found)) if last.numbers == claim.numbers => *found,
+            _ => Improvement {
+                evaluations: claim.evaluations,
+                seconds,
+                cost: self.price(&claim, self.question.first_node).unwrap_or(f64::INFINITY),
+            },
+        };
+        if found.cost < self.best_cost() {
+            self.trace.push(found);
+        }
+        (self.last, self.unreadable) = (Some((claim, found)), None);
+    }
+
+    fn price(&self, claim: &Claim, first_node: usize) -> Result<f64, Violation> {
+        solution::check(self.question.instance, &claim.allocation(first_node))
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.last.is_none()
+    }
+
+    fn has_allocation(&self) -> bool {
+        self.last.as_ref().is_some_and(|(claim, _)| !claim.numbers.is_empty())
+    }
+
+    /// Infinite if no answer was feasible.
+    pub(super) fn best_cost(&self) -> f64 {
+        self.trace.last().map_or(f64::INFINITY, |best| best.cost)
+    }
+
+    pub(super) fn has_reached_target(&self) -> bool {
+        let cost = self.last.as_ref().map(|(_, found)| found.cost);
+        cost.zip(self.question.target).is_some_and(|(cost, target)| reaches(cost, target))
+    }
+
+    pub(super) fn unreadable(&self) -> Option<String> {
+        let text = self.unreadable.as_ref()?;
+        Some(format!("this is not one JSON object with an allocation, or it was cut short: {text}"))
+    }
+
+    /// The last answer, checked. `best_elsewhere` is the lowest cost on the other stream.
+    pub(super) fn into_attempt(mut self, best_elsewhere: f64) -> Option<Attempt> {
+        let (claim, found) = self.last.take()?;
+        let Question { instance, first_node, .. } = self.question;
+        let (best, counts_from) = (self.best_cost(), self.counts_from(&claim));
+        let unreadable = self.unreadable();
+        let mut attempt = if claim.numbers.is_empty() {
+            Attempt::without_solution(
+                Status::Infeasible,
+                "it says that it found no solution".into(),
+            )
+        } else {
+            Attempt::checked(instance, claim.allocation(first_node), self.trace, found)
+        };
+        let is_better = |cost: f64| cost < found.cost * (1.0 - 1e-9);
+        if attempt.status != Status::Ok && counts_from.is_some_and(|first| first != first_node) {
+            let first = 1 - first_node;
+            attempt.remark(format!(
+                "it seems to count nodes from {first}: set `first_node = {first}`"
+            ));
+        } else if is_better(best) {
+            attempt.remark(format!(
+                "the last answer counts, but an earlier one was better, at {best:.2}: print the \
+                 best one last"
+            ));
+        } else if is_better(best_elsewhere) {
+            attempt.remark(format!(
+                "an answer on stderr was better, at {best_elsewhere:.2}: print it on stdout"
+            ));
+        }
+        let discrepancy = claim.discrepancy(found.cost).filter(|_| found.cost.is_finite());
+        for remark in discrepancy.into_iter().chain(unreadable) {
+            attempt.remark(remark);
+        }
+        let account = Account { claims: claim.figures, counts_from, ..Account::default() };
+        Some(Attempt { evaluations: claim.evaluations, account, ..attempt })
+    }
+
+    /// The number that the first node seems to have.
+    ///
+    /// Where hubs are neighbours in the numbering, an allocation is valid both ways. A solver
+    /// means the reading whose cost it states, or else the cheaper one.
+    fn counts_from(&self, claim: &Claim) -> Option<usize> {
+        let is_misread = Violation::suggests_miscounting;
+        match [0, 1].map(|first_node| self.price(claim, first_node)) {
+            [Ok(_), Ok(one)] if claim.states_cost(one) == Some(true) => Some(1),
+            [Ok(zero), Ok(_)] if claim.states_cost(zero) == Some(true) => Some(0),
+            [Ok(zero), Ok(one)] if one <= zero => Some(1),
+            [Ok(_), Ok(_)] => self.is_deliberate(&claim.allocation(0)).then_some(0),
+            [Err(_), Ok(_)] => Some(1),
+            [Err(Violation::Length { .. }), _] => None,
+            [zero, Err(one)] if is_misread(&one) && !zero.as_ref().is_err_and(is_misread) => {
+                Some(0)
+            }
+            [Err(zero), Err(one)] if is_misread(&zero) && !is_misread(&one) => Some(1),
+            _ => None,
+        }
+    }
+
+    /// Any single hub is valid both ways, so only the best one is evidence.
+    fn is_deliberate(&self, allocation: &[usize]) -> bool {
+        let (instance, nodes) = (self.question.instance, 0..allocation.len());
+        let alone = |hub: usize| {
+            let access: f64 = nodes.clone().map(|node| instance.access_cost(node, hub)).sum();
+            access + instance.fixed_cost(hub)
+        };
+        let total = instance.total_flow();
+        let mut able = nodes.clone().filter(|&hub| solution::fits(total, instance.capacity(hub)));
+        solution::hubs(allocation).count() > 1 || able.all(|hub| alone(allocation[0]) <= alone(hub))
+    }
+}
