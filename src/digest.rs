@@ -43,6 +43,10 @@ impl Hasher {
         self.bytes(text.as_bytes())
     }
 
+    pub(crate) fn texts(self, texts: &[String]) -> Self {
+        texts.iter().fold(self.integer(texts.len() as u64), |hasher, text| hasher.text(text))
+    }
+
     pub(crate) fn id(self, id: Id) -> Self {
         self.bytes(&id.0)
     }

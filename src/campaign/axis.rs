@@ -41,8 +41,15 @@ impl Axis {
                 whole,
             );
         }
-        let values = field.some_items()?.into_iter().map(Field::value).collect::<Result<_>>()?;
-        Ok(Self::List(values))
+        let value = |item: Field| {
+            if !item.is_list() {
+                return item.value();
+            }
+            let arguments =
+                item.items().into_iter().map(|argument| Ok(argument.value()?.to_string()));
+            arguments.collect::<Result<_>>().map(Value::List)
+        };
+        field.some_items()?.into_iter().map(value).collect::<Result<_>>().map(Self::List)
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -89,6 +89,9 @@ impl<'a> Table<'a> {
             key if super::KEYS.contains(&key) => {
                 error.help("this key belongs at the top, above the first table")
             }
+            key if keys.contains(&"evaluations") && super::program::KEYS.contains(&key) => {
+                error.help("this key belongs to the method, beside `command`")
+            }
             "alpha" if keys.contains(&"transfer") => error.help("did you mean `transfer`?"),
             "p" if keys.contains(&"hubs") => error.help("did you mean `hubs`?"),
             key if keys.contains(&"params") => error
@@ -232,6 +235,41 @@ impl<'a> Field<'a> {
 
     pub(super) fn path(self) -> Result<PathBuf> {
         Ok(self.folder().join(self.text()?))
+    }
+
+    /// The campaign file.
+    pub(super) fn file(self) -> &'a Path {
+        &self.document.absolute_path
+    }
+
+    /// The path, or if there is no such file, the matches of it as a glob.
+    pub(super) fn matching_paths(self) -> Result<Vec<PathBuf>> {
+        let (pattern, literal) = (self.text()?, self.path()?);
+        if literal.exists() || !pattern.contains(['*', '?', '[']) {
+            return Ok(vec![literal]);
+        }
+        let full =
+            PathBuf::from(glob::Pattern::escape(&self.folder().to_string_lossy())).join(pattern);
+        let options =
+            glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        let matches = glob::glob_with(&full.to_string_lossy(), options).map_err(|cause| {
+            self.refuse(format!("is no valid pattern: {}", cause.msg), "use *, ? or [abc]")
+        })?;
+        matches
+            .collect::<Result<_, _>>()
+            .map_err(|cause| self.locate(Error::io("read", cause.path(), cause.error())))
+    }
+
+    /// A size as Slurm writes one, such as "4G". The unit is required, as customs differ.
+    pub(super) fn bytes(self) -> Result<u64> {
+        let text = self.value()?.to_string().to_ascii_uppercase();
+        let text = text.trim().trim_end_matches('B').trim_end_matches('I');
+        let size = ['K', 'M', 'G', 'T'].into_iter().zip(1..).find_map(|(unit, power)| {
+            Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * 1024_f64.powi(power))
+        });
+        size.filter(|size| (1024.0..1e18).contains(size)).map(|size| size as u64).ok_or_else(|| {
+            self.refuse("is not a size with a unit", "write it like \"500M\" or \"4G\"")
+        })
     }
 
     pub(super) fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {

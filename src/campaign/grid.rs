@@ -99,6 +99,12 @@ impl Grid {
         self.fixed.get(name).cloned().into_iter().chain(swept)
     }
 
+    /// Whether a value of the parameter is a list of arguments.
+    pub(super) fn has_lists(&self, name: &str) -> bool {
+        let lists = |sweep: &Sweep| matches!(&sweep.axis, Axis::List(values) if values.iter().any(|value| matches!(value, Value::List(_))));
+        self.swept.iter().any(|sweep| &*sweep.name == name && lists(sweep))
+    }
+
     pub(super) fn settings(&self, config: usize) -> Settings {
         let mut settings = self.fixed.clone();
         settings.extend(

@@ -1,19 +1,18 @@
 //! What makes a run the run that it is, and the random stream that it gets.
 //!
-//! Names, order and the paths of data and programs are in none of these hashes, so changing them
-//! reruns nothing.
+//! Names, order and the paths of data are in none of these hashes, so changing them reruns nothing.
 
 use std::collections::HashSet;
 
 use super::axis::Axis;
 use super::document::Field;
-use super::{Campaign, Config, MethodEntry, Solver};
+use super::{Campaign, Config, ResolvedMethod, Solver, Terms};
 use crate::digest::{Hasher, Id};
 use crate::error::Result;
 use crate::search::Value;
 
 /// The identity of a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct RunKey {
     pub config: Id,
     pub instance: Id,
@@ -36,25 +35,51 @@ impl RunKey {
 
 impl Config<'_> {
     pub(crate) fn id(&self) -> Id {
-        let MethodEntry { kind, solver, budget, .. } = self.method;
-        let hasher = Hasher::new("hubsweep config 1").text(kind);
-        let hasher = match solver {
-            Solver::Native { revision, .. } => hasher.integer((*revision).into()),
-            Solver::Program(program) => hasher.text(&program.build.revision),
-        };
-        let hasher = hasher
+        match &self.method.solver {
+            Solver::Native { revision, .. } => {
+                self.with_settings(self.hasher().integer((*revision).into())).finish_id()
+            }
+            Solver::Program(program) => {
+                self.program_id(&program.build.revision, &program.command, Some(&program.terms))
+            }
+        }
+    }
+
+    /// The identity that this config had, or would have had, in a recorded program.
+    pub(crate) fn id_as(&self, recorded: &ResolvedMethod) -> Id {
+        let revision = recorded.revision.as_str().unwrap_or_default();
+        self.program_id(revision, &recorded.command, recorded.terms.as_ref())
+    }
+
+    /// Without `terms` it is the first release's, which left the command out.
+    fn program_id(&self, revision: &str, command: &[String], terms: Option<&Terms>) -> Id {
+        let content = self.with_settings(self.hasher().text(revision)).finish_id();
+        terms.map_or(content, |terms| {
+            terms.hash(Hasher::new("hubsweep call 1").id(content).texts(command)).finish_id()
+        })
+    }
+
+    fn hasher(&self) -> Hasher {
+        Hasher::new("hubsweep config 1").text(&self.method.kind)
+    }
+
+    fn with_settings(&self, hasher: Hasher) -> Hasher {
+        let budget = &self.method.budget;
+        let mut hasher = hasher
             .integer(budget.evaluations.unwrap_or(0))
             .integer(budget.seconds.map_or(0, f64::to_bits))
             .integer(budget.stop_at_reference.into())
             .integer(budget.stop_by_own_rule.into());
-        let with_setting =
-            |hasher: Hasher, (name, value): (&std::sync::Arc<str>, &Value)| match value {
+        for (name, value) in &self.settings() {
+            hasher = match value {
                 Value::Flag(flag) => hasher.text(name).integer(0).integer((*flag).into()),
                 Value::Integer(integer) => hasher.text(name).integer(1).integer(*integer as u64),
                 Value::Number(number) => hasher.text(name).integer(2).integer(number.to_bits()),
                 Value::Text(text) => hasher.text(name).integer(3).text(text),
+                Value::List(items) => hasher.text(name).integer(4).texts(items),
             };
-        self.settings().iter().fold(hasher, with_setting).finish_id()
+        }
+        hasher
     }
 }
 

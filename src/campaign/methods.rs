@@ -4,14 +4,12 @@ use std::sync::Arc;
 
 use super::document::{Field, Table};
 use super::grid::Grid;
-use super::{Program, Subject};
+use super::{Program, Subject, program};
 use crate::error::{Error, Result};
 use crate::search::{Budget, Method, Registry, Settings};
 use crate::words::count;
 
-const KEYS: [&str; 9] =
-    ["kind", "name", "revision", "params", "zip", "budget", "command", "files", "grace_seconds"];
-const PROGRAM_KEYS: [&str; 3] = ["command", "files", "grace_seconds"];
+const KEYS: [&str; 6] = ["kind", "name", "revision", "params", "zip", "budget"];
 
 pub(crate) struct MethodEntry {
     pub name: String,
@@ -27,7 +25,7 @@ pub(crate) enum Solver {
         method: Arc<dyn Method>,
         revision: u32,
     },
-    Program(Program),
+    Program(Box<Program>),
 }
 
 impl MethodEntry {
@@ -45,14 +43,9 @@ impl MethodEntry {
             ));
         }
         let Solver::Program(program) = &self.solver else { return Ok(()) };
-        warnings.extend(program.build.unlisted.iter().map(|argument| {
-            format!(
-                "{subject}: `{argument}` names a file; if it is an input, list it under `files`, \
-                 so that a change reruns"
-            )
-        }));
         let largest = instances.iter().map(Subject::nodes).max().unwrap_or(0);
         program
+            .line
             .formats()
             .try_for_each(|format| format.check_size(largest))
             .map_err(|error| error.about(&subject))
@@ -60,23 +53,25 @@ impl MethodEntry {
 
     /// The runs of another revision can be reported, but not made.
     pub(crate) fn check_runnable(&self) -> Result<()> {
-        let revision = match &self.solver {
+        let check = match &self.solver {
             Solver::Native { method, revision } if *revision != method.revision() => {
-                revision.to_string()
+                Err(program::not_at_hand(&revision.to_string()))
             }
-            Solver::Program(program) if program.build.files.is_empty() => {
-                program.build.revision.clone()
-            }
-            _ => return Ok(()),
+            Solver::Native { .. } => Ok(()),
+            Solver::Program(program) => program.executable().map(drop),
         };
-        Err(Error::new(format!(
-            "method `{}` lacks runs of revision {revision}, which is not the one at hand",
-            self.name
-        ))
-        .help(
-            "remove `revision` to make all its runs again, or use `hubsweep report` for the \
-             stored ones",
-        ))
+        check.map_err(|error| error.about(&format!("method `{}`", self.name)))
+    }
+
+    pub(crate) fn program(&self) -> Option<&Program> {
+        match &self.solver {
+            Solver::Program(program) => Some(program),
+            Solver::Native { .. } => None,
+        }
+    }
+
+    pub(crate) fn configs(&self) -> impl Iterator<Item = Config<'_>> {
+        (0..self.grid.len()).map(|index| Config { method: self, index })
     }
 }
 
@@ -91,6 +86,11 @@ pub(crate) struct Config<'a> {
 impl Config<'_> {
     pub(crate) fn settings(&self) -> Settings {
         self.method.grid.settings(self.index)
+    }
+
+    /// The slots of the pool that one run takes.
+    pub(crate) fn threads(&self) -> usize {
+        self.method.program().map_or(1, |program| program.threads(|| self.settings()))
     }
 
     /// The method's name with its swept values, as in `sa[cooling=0.9]`.
@@ -112,7 +112,7 @@ pub(super) fn read(root: &Table, budget: Budget, registry: &Registry) -> Result<
     for item in
         root.require("methods", "a [[methods]] table with `kind = \"hybrid\"`")?.some_items()?
     {
-        let table = item.table(&KEYS)?;
+        let table = item.table(&[&KEYS[..], &program::KEYS].concat())?;
         let method = entry(table, budget, registry)?;
         // `sa[x=1]` as a name could also be the label of a config of `sa`.
         let clashes = |a: &MethodEntry, b: &MethodEntry| {
@@ -141,15 +141,15 @@ fn entry(table: Table, campaign_budget: Budget, registry: &Registry) -> Result<M
         let grid = Grid::read(table, kind, None)?;
         let program = Program::read(table, &grid, &budget)?;
         // What never reaches the program must not be part of its runs' identity.
-        budget.evaluations = budget.evaluations.filter(|_| program.uses("evaluations"));
+        budget.evaluations = budget.evaluations.filter(|_| program.line.uses("evaluations"));
         budget.stop_by_own_rule = false;
-        (Solver::Program(program), grid)
+        (Solver::Program(Box::new(program)), grid)
     } else {
         let method = registry.get(kind).ok_or_else(|| {
             let kinds = [registry.kinds(), vec![Registry::COMMAND]].concat();
             kind_field.locate(Error::new(format!("unknown method `{kind}`")).suggest(kind, &kinds))
         })?;
-        if let Some(stray) = PROGRAM_KEYS.iter().find_map(|key| table.get(key)) {
+        if let Some(stray) = program::KEYS.iter().find_map(|key| table.get(key)) {
             return Err(stray.refuse(
                 "is only for external programs",
                 "remove it, or set `kind = \"command\"`",

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Campaign, MethodEntry, Solver};
+use super::{Campaign, Config, MethodEntry, Program, Solver, Terms};
 use crate::digest::Id;
 use crate::search::Budget;
 use crate::words::count;
@@ -31,20 +31,26 @@ struct ResolvedInstance {
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-struct ResolvedMethod {
-    name: String,
+pub(crate) struct ResolvedMethod {
+    pub name: String,
     kind: String,
-    /// A number, or a program's hash.
-    revision: serde_json::Value,
+    /// A number, or a program's hash or `build`.
+    pub revision: serde_json::Value,
     budget: Budget,
     params: BTreeMap<String, serde_json::Value>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     zip: Vec<Vec<String>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    command: Vec<String>,
+    pub command: Vec<String>,
     /// The name and the SHA-256 of each file of a program.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    files: Vec<(String, String)>,
+    pub(super) files: Vec<(String, String)>,
+    /// The same of the files in its folders and globs.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) members: BTreeMap<String, String>,
+    /// A program lacks them only in the records of the first release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub terms: Option<Terms>,
 }
 
 impl Campaign {
@@ -68,6 +74,10 @@ impl Campaign {
 }
 
 impl Resolved {
+    pub(crate) fn programs(&self) -> Vec<ResolvedMethod> {
+        self.methods.iter().filter(|method| !method.command.is_empty()).cloned().collect()
+    }
+
     pub(crate) fn shares_an_instance_with(&self, campaign: &Campaign) -> bool {
         let hashes: HashSet<Id> = self.instances.iter().map(|instance| instance.hash).collect();
         campaign.instances.iter().any(|instance| hashes.contains(&instance.id))
@@ -149,23 +159,10 @@ impl ResolvedMethod {
                 .collect::<Vec<_>>()
         };
         let zip = (0..swept.len()).map(group).filter(|names| names.len() > 1).collect();
-        let (revision, command, files) = match &method.solver {
-            Solver::Native { revision, .. } => (json!(revision), Vec::new(), Vec::new()),
-            Solver::Program(program) => {
-                let name = |path: &std::path::Path| {
-                    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-                };
-                (
-                    json!(program.build.revision),
-                    program.command.clone(),
-                    program
-                        .build
-                        .files
-                        .iter()
-                        .map(|file| (name(&file.path), file.sha256.clone()))
-                        .collect(),
-                )
-            }
+        let program = method.program();
+        let revision = match &method.solver {
+            Solver::Native { revision, .. } => json!(revision),
+            Solver::Program(program) => json!(program.build.revision),
         };
         Self {
             name: method.name.clone(),
@@ -174,9 +171,33 @@ impl ResolvedMethod {
             budget: method.budget,
             params,
             zip,
-            command,
-            files,
+            command: program.map(|program| program.command.clone()).unwrap_or_default(),
+            files: program.map(Program::files).unwrap_or_default(),
+            members: program.map(Program::members).unwrap_or_default(),
+            terms: program.map(|program| program.terms.clone()),
         }
+    }
+
+    /// Whether the config's budget and values were among this method's.
+    pub(crate) fn had(&self, config: Config) -> bool {
+        let settings = config.settings();
+        let has_at = |name: &String, place: usize| {
+            let value = json!(settings.get(name.as_str()));
+            self.params.get(name).is_some_and(|values| match values {
+                serde_json::Value::Array(values) => values.get(place) == Some(&value),
+                // A long range is not spelt out.
+                single => single.is_object() || *single == value,
+            })
+        };
+        let have_together = |names: &[String]| {
+            let values = names.first().and_then(|name| self.params.get(name)?.as_array());
+            (0..values.map_or(1, Vec::len))
+                .any(|place| names.iter().all(|name| has_at(name, place)))
+        };
+        self.budget == config.method.budget
+            && self.params.len() == settings.len()
+            && self.params.keys().all(|name| have_together(std::slice::from_ref(name)))
+            && self.zip.iter().all(|names| have_together(names))
     }
 
     fn changes_since(&self, old: &Self) -> Vec<String> {
@@ -191,7 +212,7 @@ impl ResolvedMethod {
         let differs = [
             ("budget", self.budget != old.budget),
             ("zip", self.zip != old.zip),
-            ("command", self.command.get(1..) != old.command.get(1..)),
+            ("command", self.command != old.command),
         ];
         changes.extend(
             differs
@@ -203,7 +224,18 @@ impl ResolvedMethod {
             .files
             .iter()
             .filter(|(_, hash)| old.files.iter().all(|(_, old_hash)| old_hash != hash));
-        changes.extend(rebuilt.map(|(name, _)| format!("the program's file {name} changed")));
+        let edited =
+            self.members.iter().filter(|(name, hash)| old.members.get(*name) != Some(hash));
+        let gone = old
+            .members
+            .keys()
+            .filter(|name| !self.members.contains_key(*name) && !self.members.is_empty());
+        let names = rebuilt.map(|(name, _)| name).chain(edited.map(|(name, _)| name)).chain(gone);
+        changes.extend(names.take(5).map(|name| format!("the program's file {name} changed")));
+        if let Some(terms) = &self.terms {
+            let keys = terms.differences(&old.terms.clone().unwrap_or_default());
+            changes.extend(keys.iter().map(|key| format!("its `{key}` changed")));
+        }
         for (name, now) in &self.params {
             changes.extend(match (old.params.get(name), now.as_array()) {
                 (Some(then), _) if then == now => None,

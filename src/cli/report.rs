@@ -25,8 +25,8 @@ impl Arguments {
 }
 
 pub(super) fn write(campaign: &Campaign, folder: &Folder) -> Result<Exit> {
-    let stored = Stored::read(folder)?;
-    stored.damage_warnings().iter().for_each(|warning| console::warn(warning));
+    let stored = Stored::read(folder, campaign)?;
+    stored.warnings().iter().for_each(|warning| console::warn(warning));
     let reasons = runner::reasons(campaign, &stored);
     // Empty tables must not replace those of the campaign as it was.
     if Census::total(&Census::by_method(campaign, &stored)).stored() == 0

@@ -77,8 +77,8 @@ impl Arguments {
 }
 
 fn dry_run(campaign: &Campaign, folder: &Folder, selection: &Selection) -> Result<Exit> {
-    let stored = Stored::read(folder)?;
-    stored.damage_warnings().iter().for_each(|warning| console::warn(warning));
+    let stored = Stored::read(folder, campaign)?;
+    stored.warnings().iter().for_each(|warning| console::warn(warning));
     let census = Census::total(&Census::by_method(campaign, &stored));
     let left = census.left() + if selection.retry_failed { census.failed() } else { 0 };
     let sizes = [

@@ -16,6 +16,8 @@ pub(crate) enum Value {
     Integer(i64),
     Number(f64),
     Text(String),
+    /// Arguments of a program.
+    List(Vec<String>),
 }
 
 impl Value {
@@ -35,6 +37,12 @@ impl fmt::Display for Value {
             Self::Integer(value) => write!(f, "{value}"),
             Self::Number(value) => write!(f, "{value:?}"),
             Self::Text(value) => f.write_str(value),
+            Self::List(items) => {
+                let is_plain = |item: &str| !item.is_empty() && !item.contains([' ', '"']);
+                let quoted =
+                    |item: &String| if is_plain(item) { item.clone() } else { format!("{item:?}") };
+                write!(f, "[{}]", items.iter().map(quoted).collect::<Vec<_>>().join(" "))
+            }
         }
     }
 }

@@ -12,12 +12,13 @@ use serde::Deserialize;
 use super::record::{self, Record};
 use super::scan::{Item, scan};
 use super::{Folder, Lock, RunRecord, Shard, Sitting, Status};
-use crate::campaign::{Resolved, RunKey};
+use crate::campaign::{Campaign, Resolved, ResolvedMethod, RunKey, Written};
 use crate::digest::{Hasher, Id};
 use crate::error::{IoContext, Result};
 use crate::problem::reaches;
 use crate::words::count;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Entry {
     pub key: RunKey,
     pub status: Status,
@@ -37,6 +38,10 @@ pub(crate) struct Entry {
 impl Entry {
     pub(crate) fn cost(&self) -> Option<f64> {
         (self.status == Status::Ok && !self.cost.is_nan()).then_some(self.cost)
+    }
+
+    pub(super) fn under(self, key: RunKey) -> Self {
+        Self { key, ..self }
     }
 
     /// A run stands for one with another target as long as it reached neither.
@@ -77,20 +82,31 @@ pub(crate) struct Stored {
     pub sittings: Vec<Sitting>,
     /// The last few different campaigns that made runs here, from the oldest.
     pub campaigns: Vec<Resolved>,
+    /// Each different list of programs that a sitting recorded, and each sitting's place in it.
+    pub(super) casts: Vec<Vec<ResolvedMethod>>,
+    cast_places: Vec<usize>,
+    pub written: Written,
+    /// What a user should know of the runs that the campaign takes over.
+    pub(super) notices: Vec<String>,
 }
 
 impl Stored {
-    pub(crate) fn read(folder: &Folder) -> Result<Self> {
-        Self::read_as(folder, None)
+    pub(crate) fn read(folder: &Folder, campaign: &Campaign) -> Result<Self> {
+        Self::read_as(folder, campaign, None)
     }
 
     /// `own` is the shard whose lock the caller holds.
-    pub(crate) fn read_as(folder: &Folder, own: Option<Shard>) -> Result<Self> {
+    pub(crate) fn read_as(
+        folder: &Folder,
+        campaign: &Campaign,
+        own: Option<Shard>,
+    ) -> Result<Self> {
         let mut stored = Self::default();
         for path in folder.journal_files()? {
             stored.add_file(path)?;
         }
-        stored.entries.sort_unstable_by_key(|entry| (entry.key, entry.file, entry.offset));
+        stored.sort();
+        stored.inherit(campaign);
         // A line without its end is normal while somebody else writes.
         if stored.damage.iter().any(|damage| damage.torn)
             && Lock::live_writers(folder).into_iter().any(|writer| Some(writer) != own)
@@ -101,7 +117,7 @@ impl Stored {
     }
 
     /// Reads the journal again if it has changed.
-    pub(crate) fn refreshed(self, folder: &Folder) -> Result<Self> {
+    pub(crate) fn refreshed(self, folder: &Folder, campaign: &Campaign) -> Result<Self> {
         let with_length =
             |path: PathBuf| (fs::metadata(&path).map_or(0, |metadata| metadata.len()), path);
         if folder
@@ -113,7 +129,28 @@ impl Stored {
             return Ok(self);
         }
         drop(self);
-        Self::read(folder)
+        Self::read(folder, campaign)
+    }
+
+    fn sort(&mut self) {
+        self.entries.sort_unstable_by_key(|entry| (entry.key, entry.file, entry.offset));
+    }
+
+    pub(super) fn add_entries(&mut self, mut entries: Vec<Entry>) {
+        if !entries.is_empty() {
+            self.entries.append(&mut entries);
+            self.sort();
+        }
+    }
+
+    pub(super) fn cast_of(&self, sitting: u32) -> Option<usize> {
+        self.cast_places.get(sitting as usize).copied()
+    }
+
+    /// Whether a run with this key is stored that did not fail.
+    pub(super) fn has_a_result(&self, key: RunKey) -> bool {
+        let copies = ConfigRuns(&self.entries).narrowed(|other| other.cmp(&key));
+        copies.0.iter().any(|run| !run.status.is_failure())
     }
 
     fn add_file(&mut self, path: PathBuf) -> Result<()> {
@@ -124,11 +161,13 @@ impl Stored {
                 self.damage.push(Damage { file: name.to_string(), line, torn })
             }
             Item::Record(Record::Sitting(mut found), _) => {
-                found
-                    .campaign
-                    .take()
-                    .into_iter()
-                    .for_each(|campaign| remember(&mut self.campaigns, campaign));
+                let cast = found.campaign.as_ref().map(Resolved::programs).unwrap_or_default();
+                let known = self.casts.iter().rposition(|known| *known == cast);
+                self.cast_places.push(known.unwrap_or(self.casts.len()));
+                self.casts.extend(known.is_none().then_some(cast));
+                if let Some(campaign) = found.campaign.take() {
+                    remember(&mut self.campaigns, campaign);
+                }
                 sitting = self.sittings.len() as u32;
                 self.sittings.push(*found);
             }
@@ -176,8 +215,13 @@ impl Stored {
         self.unknown_damage().map(|damage| (damage.file.clone(), damage.line)).collect()
     }
 
+    /// What was found wrong while reading.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        [self.damage_warnings(), self.notices.clone()].concat()
+    }
+
     /// One warning for each file with damage that no sitting has made up for yet.
-    pub(crate) fn damage_warnings(&self) -> Vec<String> {
+    fn damage_warnings(&self) -> Vec<String> {
         let damage: Vec<&Damage> = self.unknown_damage().collect();
         let warning = |in_file: &[&Damage]| {
             let Damage { file, line, torn } = in_file[0];
@@ -224,6 +268,10 @@ pub(crate) struct ConfigRuns<'a>(&'a [Entry]);
 impl<'a> ConfigRuns<'a> {
     pub(crate) fn is_empty(self) -> bool {
         self.0.is_empty()
+    }
+
+    pub(super) fn entries(self) -> &'a [Entry] {
+        self.0
     }
 
     /// The run that counts for each stored repeat of a job, in order.

@@ -7,14 +7,14 @@ mod bad_input;
 #[cfg(unix)]
 mod crashes;
 mod documentation;
-#[cfg(unix)]
-mod external;
 mod fetch;
 mod format_1;
 mod library;
 mod one_instance;
 mod other_tools;
 mod own_data;
+#[cfg(unix)]
+mod programs;
 mod reports;
 mod resuming;
 #[cfg(unix)]

@@ -65,6 +65,36 @@ impl Lab {
         fs::write(self.path(name), content).unwrap();
     }
 
+    /// Writes an executable file.
+    #[cfg(unix)]
+    pub fn executable(&self, name: &str, content: impl AsRef<[u8]>) {
+        use std::os::unix::fs::PermissionsExt;
+        // A copy made by another process is never open for writing in a thread of ours that forks.
+        self.write(".draft", content);
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        assert!(self.program("cp").args([".draft", name]).status().unwrap().success());
+        fs::set_permissions(self.path(name), PermissionsExt::from_mode(0o755)).unwrap();
+    }
+
+    #[cfg(unix)]
+    pub fn script(&self, name: &str, lines: &str) {
+        self.executable(name, format!("#!/bin/sh\n{lines}\n"));
+    }
+
+    /// A lab with a copy of a folder of `tests/fixtures`.
+    pub fn of_fixture(name: &str) -> Self {
+        let (lab, folder) = (Self::new(""), project("tests/fixtures").join(name));
+        for (path, bytes) in files(&folder) {
+            let name = path.strip_prefix(&folder).unwrap().to_str().unwrap();
+            match bytes.starts_with(b"#!") {
+                #[cfg(unix)]
+                true => lab.executable(name, bytes),
+                _ => lab.write(name, bytes),
+            }
+        }
+        lab
+    }
+
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }
@@ -218,6 +248,12 @@ impl Outcome {
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
         assert!(self.stderr.contains(text), "no `{text}` in stderr:\n{}", self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn never_says(self, text: &str) -> Self {
+        assert!(!self.stderr.contains(text), "`{text}` in stderr:\n{}", self.stderr);
         self
     }
 }

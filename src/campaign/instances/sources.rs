@@ -76,21 +76,8 @@ fn family(origin: Field, problem: Problem) -> Result<Vec<Source>> {
 }
 
 fn matching_files(field: Field) -> Result<Vec<PathBuf>> {
-    let (pattern, literal) = (field.text()?, field.path()?);
-    if literal.exists() || !pattern.contains(['*', '?', '[']) {
-        return Ok(vec![literal]);
-    }
-    let full =
-        PathBuf::from(glob::Pattern::escape(&field.folder().to_string_lossy())).join(pattern);
-    let options =
-        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-    let matches = glob::glob_with(&full.to_string_lossy(), options).map_err(|cause| {
-        field.refuse(format!("is no valid pattern: {}", cause.msg), "use *, ? or [abc]")
-    })?;
-    let mut paths = matches
-        .collect::<Result<Vec<_>, _>>()
-        .map_err(|cause| field.locate(Error::io("read", cause.path(), cause.error())))?;
-    paths.retain(|path| !path.is_dir());
+    let (mut paths, literal) = (field.matching_paths()?, field.path()?);
+    paths.retain(|path| !path.is_dir() || *path == literal);
     if paths.is_empty() {
         return Err(field.refuse(
             format!("matches no file: {}", literal.display()),

@@ -1,61 +1,78 @@
 //! The files that make up a program, and the hash of them that is its revision.
 
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
+use super::Terms;
+use super::files::{self, Ingredient};
 use crate::campaign::document::{Field, Table};
-use crate::digest::{Hasher, sha256_of_file};
-use crate::error::{Error, IoContext, Result};
+use crate::digest::Hasher;
+use crate::error::{Error, Result};
 
+/// These two lists say which arguments a revision covers, so stored runs depend on them and they
+/// never grow. `survey` finds every other file.
 const SCRIPT_EXTENSIONS: [&str; 13] =
     ["py", "sh", "bash", "jl", "r", "R", "jar", "js", "rb", "pl", "lua", "mod", "gms"];
 const INTERPRETERS: [&str; 10] =
     ["sh", "bash", "python", "python3", "julia", "Rscript", "octave", "perl", "ruby", "node"];
 
+const MOST_MEMBERS: usize = 20_000;
+
 pub(in crate::campaign) struct Build {
-    /// The hash of the files' content and of the other arguments.
+    /// The hash of the files' content and of the other arguments, or the user's word for them.
     pub revision: String,
-    /// The executable first. None if the campaign names a revision that is not at hand.
+    /// The values of `build`: revisions that the user says are the same program.
+    pub declared: Vec<String>,
+    /// Whether `revision` asks for the stored runs of a revision, whatever command made them.
+    pub is_pinned: bool,
+    /// Or why no run can be made.
+    pub executable: Result<PathBuf>,
+    /// The executable, its scripts, and the files that `files` names one by one.
     pub files: Vec<Ingredient>,
-    /// Arguments that name a file which is not among them. It may be an input, or a log.
-    pub unlisted: Vec<String>,
+    /// The files in the folders and globs of `files`.
+    pub members: Vec<Ingredient>,
 }
 
 impl Build {
-    pub(super) fn read(method: Table, command: &[Field]) -> Result<Self> {
-        let found = Self::at_hand(method, command);
-        match method.read("revision", Field::name)? {
-            Some(revision) => Ok(found
-                .ok()
-                .filter(|build| build.revision == revision)
-                .unwrap_or(Self { revision, files: Vec::new(), unlisted: Vec::new() })),
-            None => found.map_err(|error| {
+    pub(super) fn read(method: Table, command: &[Field], terms: &Terms) -> Result<Self> {
+        let executable = executable(command[0], terms);
+        let found = match method.read("build", |field| field.distinct(label))? {
+            Some(declared) => {
+                Ok(Self { declared: declared.clone(), ..Self::named(&declared[0], executable) })
+            }
+            None => executable.and_then(|executable| Self::at_hand(method, command, executable)),
+        };
+        let Some(pin) = method.get("revision") else {
+            return found.map_err(|error| {
                 error.help(
                     "to report stored runs without the program, set `revision` as in manifest.json",
                 )
-            }),
+            });
+        };
+        let revision = pin.name()?;
+        let build = found.ok().filter(|build| build.revision == revision);
+        let absent = || Self::named(&revision, Err(pin.locate(not_at_hand(&revision))));
+        Ok(Self { is_pinned: true, ..build.unwrap_or_else(absent) })
+    }
+
+    fn named(revision: &str, executable: Result<PathBuf>) -> Self {
+        let (declared, files, members) = Default::default();
+        Self {
+            revision: revision.to_owned(),
+            declared,
+            is_pinned: false,
+            executable,
+            files,
+            members,
         }
     }
 
-    fn at_hand(method: Table, command: &[Field]) -> Result<Self> {
+    fn at_hand(method: Table, command: &[Field], executable: PathBuf) -> Result<Self> {
         let read = |item: Field, path| Ingredient::read(path).map_err(|error| item.locate(error));
-        let mut listed = method
-            .get("files")
-            .into_iter()
-            .flat_map(Field::items)
-            .map(|item| read(item, item.path()?))
-            .collect::<Result<Vec<_>>>()?;
-        listed.sort_by(|a, b| a.path.cmp(&b.path));
-        listed.dedup_by(|a, b| a.path == b.path);
-
-        let (mut files, mut unlisted) =
-            (vec![read(command[0], executable(command[0])?)?], Vec::new());
+        let (mut listed, members) = listed(method)?;
+        let mut files = vec![read(command[0], executable.clone())?];
         let mut hasher =
             Hasher::new("hubsweep program 1").text(&files[0].sha256).integer(command.len() as u64);
-        let is_interpreted = files[0]
-            .path
+        let is_interpreted = executable
             .file_name()
             .is_some_and(|name| INTERPRETERS.iter().any(|known| name == *known));
         for (place, &item) in command.iter().enumerate().skip(1) {
@@ -65,70 +82,105 @@ impl Build {
                 .is_some_and(|end| SCRIPT_EXTENSIONS.iter().any(|known| end == *known));
             // Right after its interpreter a script has to exist; later on, the name may be an
             // output's.
-            let is_the_script =
-                place == 1 && is_interpreted && !text.starts_with('-') && !text.contains('{');
+            let is_the_script = place == 1
+                && is_interpreted
+                && !text.starts_with('-')
+                && !text.contains('{')
+                && !path.is_dir();
             let named =
                 listed.iter().position(|file| file.path == path).map(|at| listed.remove(at));
             if named.is_some() || is_the_script || looks_like_a_script && path.is_file() {
-                // Its content stands for its name, so that moving it reruns nothing.
+                // Its content stands for its name, so that it is known again after a move.
                 let file = named.map_or_else(|| read(item, path), Ok)?;
                 hasher = hasher.integer(1).text(&file.sha256);
                 files.push(file);
             } else {
                 hasher = hasher.integer(0).text(text);
-                let value = item.folder().join(text.rsplit('=').next().unwrap_or(text));
-                unlisted.extend(
-                    (value.is_file() && listed.iter().all(|file| file.path != value))
-                        .then(|| text.to_owned()),
-                );
             }
         }
-        let revision = listed
-            .iter()
-            .fold(hasher, |hasher, file| hasher.text(&file.sha256))
-            .finish_id()
-            .to_string();
+        for file in &listed {
+            hasher = hasher.text(&file.sha256);
+        }
+        for member in &members {
+            hasher =
+                hasher.text(&files::shown(&member.path, command[0].folder())).text(&member.sha256);
+        }
         files.append(&mut listed);
-        Ok(Self { revision, files, unlisted })
+        Ok(Self { files, members, ..Self::named(&hasher.finish_id().to_string(), Ok(executable)) })
     }
 }
 
-pub(in crate::campaign) struct Ingredient {
-    pub path: PathBuf,
-    pub sha256: String,
-    stamp: (u64, Option<SystemTime>),
+pub(in crate::campaign) fn not_at_hand(revision: &str) -> Error {
+    Error::new(format!("it lacks runs of revision {revision}, which is not the one at hand")).help(
+        "remove `revision` to make all its runs again, or use `hubsweep report` for the stored ones",
+    )
 }
 
-impl Ingredient {
-    fn read(path: PathBuf) -> Result<Self> {
-        let (stamp, sha256) = stamp(&path)
-            .and_then(|stamp| Ok((stamp, sha256_of_file(&path)?)))
-            .or_cannot("read", &path)?;
-        Ok(Self { path, sha256, stamp })
-    }
-
-    pub(super) fn is_unchanged(&self) -> bool {
-        stamp(&self.path).is_ok_and(|stamp| stamp == self.stamp)
-            || sha256_of_file(&self.path).is_ok_and(|hash| hash == self.sha256)
+/// `build = 2` is as good as `build = "2"`. But 2.10 would read as 2.1.
+fn label(field: Field) -> Result<String> {
+    match field.value()? {
+        crate::search::Value::Integer(number) => Ok(number.to_string()),
+        _ => field.name(),
     }
 }
 
-fn stamp(path: &Path) -> io::Result<(u64, Option<SystemTime>)> {
-    fs::metadata(path).map(|metadata| (metadata.len(), metadata.modified().ok()))
+/// What `files` names one by one, and what is in its folders and globs.
+fn listed(method: Table) -> Result<(Vec<Ingredient>, Vec<Ingredient>)> {
+    let (mut single, mut members) = (Vec::new(), Vec::new());
+    for item in method.get("files").into_iter().flat_map(Field::items) {
+        let read = |path| Ingredient::read(path).map_err(|error| item.locate(error));
+        let (paths, literal) = (item.matching_paths()?, item.path()?);
+        if paths == [literal.as_path()] && !literal.is_dir() {
+            single.push(read(literal)?);
+            continue;
+        }
+        let found = paths.iter().flat_map(|path| files::below(path));
+        let found: Vec<PathBuf> =
+            found.filter(|path| path != item.file()).take(MOST_MEMBERS + 1).collect();
+        if !(1..=MOST_MEMBERS).contains(&found.len()) {
+            let fault = if found.is_empty() {
+                "no file".into()
+            } else {
+                format!("over {MOST_MEMBERS} files")
+            };
+            return Err(item.refuse(
+                format!("finds {fault} in {}", literal.display()),
+                "name what the program reads, relative to the campaign file; or set `build`",
+            ));
+        }
+        for path in found {
+            members.push(read(path)?);
+        }
+    }
+    for files in [&mut single, &mut members] {
+        files.sort_by(|a, b| a.path.cmp(&b.path));
+        files.dedup_by(|a, b| a.path == b.path);
+    }
+    Ok((single, members))
 }
 
 /// A name with a slash is relative to the campaign file; any other is looked up in `PATH`.
-fn executable(field: Field) -> Result<PathBuf> {
+pub(super) fn locate(name: &str, folder: &Path, terms: &Terms) -> Option<PathBuf> {
+    let path = terms.env.get("PATH").map(Into::into).or_else(|| std::env::var_os("PATH"));
+    let path = std::env::join_paths(
+        std::env::split_paths(&path.unwrap_or_default()).map(|entry| folder.join(entry)),
+    );
+    which::which_in(name, path.ok(), folder).ok().map(|path| folder.join(path))
+}
+
+fn executable(field: Field, terms: &Terms) -> Result<PathBuf> {
     let (name, beside) = (field.text()?, field.path()?);
-    let found = which::which_in(name, std::env::var_os("PATH"), field.folder())
-        .map(|path| field.folder().join(path));
-    found.map_err(|_| {
-        let (fault, remedy) = match (beside.is_file(), name.contains('/')) {
-            (true, true) => ("is not executable", "make it so with chmod +x".to_owned()),
-            (true, false) => {
+    locate(name, field.folder(), terms).ok_or_else(|| {
+        let (fault, remedy) = match (beside.is_file(), name.contains('/'), name.split_once('=')) {
+            (true, true, _) => ("is not executable", "make it so with chmod +x".to_owned()),
+            (true, false, _) => {
                 ("is not in PATH", format!("write \"./{name}\" for the file beside the campaign"))
             }
-            (false, _) => (
+            (false, _, Some((variable, value))) => (
+                "was not found",
+                format!("a variable goes in `env = {{ {variable} = {value:?} }}`"),
+            ),
+            (false, _, None) => (
                 "was not found",
                 "give a path relative to the campaign file, or a name in PATH".to_owned(),
             ),

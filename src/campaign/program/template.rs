@@ -1,49 +1,87 @@
-//! An argument of a command, cut into its text and its placeholders.
+//! An argument of a command, or the value of a variable, cut into its text and its placeholders.
+
+use std::ffi::OsString;
 
 use crate::error::{Error, Result};
 
-pub(super) enum Piece {
+pub(super) const BUILT_IN: [&str; 6] =
+    ["instance", "lp", "mps", "seed", "time_limit", "evaluations"];
+
+/// These yield to a parameter of the same name and to a shell's `${solution}`, which campaigns
+/// were free to use before they existed.
+pub(super) const YIELDING: [&str; 2] = ["workdir", "solution"];
+
+pub(super) struct Template(Vec<Piece>);
+
+enum Piece {
     Text(String),
     Placeholder(String),
 }
 
-/// Only `{word}` is a placeholder, so JSON and a shell's `${VARIABLE}` pass; `{{word}}` is
-/// `{word}`.
-pub(super) fn pieces(argument: &str, known: &[&str]) -> Result<Vec<Piece>> {
-    let is_word = |word: &str| {
-        word.starts_with(|first: char| first.is_alphabetic() || first == '_')
-            && word.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
-    };
-    let (mut pieces, mut text, mut rest) = (Vec::new(), String::new(), argument);
-    while let Some((before, after)) = rest.split_once('{') {
-        text.push_str(before);
-        let escaped = after
-            .strip_prefix('{')
-            .and_then(|inner| inner.split_once("}}"))
-            .filter(|(word, _)| is_word(word));
-        rest = match (escaped, after.split_once('}')) {
-            (Some((word, tail)), _) => {
-                text.extend(["{", word, "}"]);
-                tail
-            }
-            (None, Some((word, tail))) if known.contains(&word) => {
-                pieces.extend([
-                    Piece::Text(std::mem::take(&mut text)),
-                    Piece::Placeholder(word.to_owned()),
-                ]);
-                tail
-            }
-            (None, Some((word, _))) if is_word(word) && !text.ends_with('$') => {
-                return Err(Error::new(format!("unknown placeholder {{{word}}}"))
-                    .suggest(word, known)
-                    .help(format!("write {{{{{word}}}}} to pass the braces on")));
-            }
-            _ => {
-                text.push('{');
-                after
-            }
+impl Template {
+    /// Only `{word}` is a placeholder, so JSON and a shell's `${VARIABLE}` pass; `{{word}}` is
+    /// `{word}`.
+    pub(super) fn parse(argument: &str, parameters: &[&str]) -> Result<Self> {
+        let is_word = |word: &str| {
+            word.starts_with(|first: char| first.is_alphabetic() || first == '_')
+                && word.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
         };
+        let (mut pieces, mut text, mut rest) = (Vec::new(), String::new(), argument);
+        while let Some((before, after)) = rest.split_once('{') {
+            text.push_str(before);
+            let is_the_shells = text.ends_with('$');
+            let is_known = |word| {
+                BUILT_IN.contains(&word)
+                    || parameters.contains(&word)
+                    || YIELDING.contains(&word) && !is_the_shells
+            };
+            let escaped = after
+                .strip_prefix('{')
+                .and_then(|inner| inner.split_once("}}"))
+                .filter(|(word, _)| is_word(word));
+            rest = match (escaped, after.split_once('}')) {
+                (Some((word, tail)), _) => {
+                    text.extend(["{", word, "}"]);
+                    tail
+                }
+                (None, Some((word, tail))) if is_known(word) => {
+                    pieces.push(Piece::Text(std::mem::take(&mut text)));
+                    pieces.push(Piece::Placeholder(word.to_owned()));
+                    tail
+                }
+                (None, Some((word, _))) if is_word(word) && !is_the_shells => {
+                    return Err(Error::new(format!("unknown placeholder {{{word}}}"))
+                        .suggest(word, &[&BUILT_IN[..], &YIELDING, parameters].concat())
+                        .help(format!("write {{{{{word}}}}} to pass the braces on")));
+                }
+                _ => {
+                    text.push('{');
+                    after
+                }
+            };
+        }
+        pieces.push(Piece::Text(text + rest));
+        pieces.retain(|piece| !matches!(piece, Piece::Text(text) if text.is_empty()));
+        Ok(Self(pieces))
     }
-    pieces.push(Piece::Text(text + rest));
-    Ok(pieces)
+
+    pub(super) fn placeholders(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().filter_map(|piece| match piece {
+            Piece::Placeholder(name) => Some(name.as_str()),
+            Piece::Text(_) => None,
+        })
+    }
+
+    /// The placeholder, if there is nothing else.
+    pub(super) fn sole(&self) -> Option<&str> {
+        self.placeholders().next().filter(|_| self.0.len() == 1)
+    }
+
+    pub(super) fn fill(&self, value_of: impl Fn(&str) -> OsString) -> OsString {
+        let filled = |piece: &Piece| match piece {
+            Piece::Text(text) => text.into(),
+            Piece::Placeholder(name) => value_of(name),
+        };
+        self.0.iter().map(filled).collect()
+    }
 }

@@ -70,7 +70,7 @@ impl Parameters {
             Value::Flag(_) => Kind::Flag,
             Value::Integer(_) => Kind::Integer,
             Value::Number(_) => Kind::Number,
-            Value::Text(_) => Kind::Text,
+            Value::Text(_) | Value::List(_) => Kind::Text,
         };
         let wider = |a, b| match (a, b) {
             _ if a == b => a,

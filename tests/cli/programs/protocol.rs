@@ -1,5 +1,3 @@
-use std::os::unix::fs::PermissionsExt;
-
 use rustix::process::Signal;
 
 use crate::support::{Lab, Row, wait_until};
@@ -29,10 +27,8 @@ fn lab(script: &str) -> Lab {
 }
 
 fn set_script(lab: &Lab, script: &str) {
-    // A copy made by another process is never open for writing in a thread of ours that forks.
     lab.write("draft", format!("#!/bin/sh\n{script}\n"));
-    assert!(lab.program("cp").args(["draft", "my solver's.sh"]).status().unwrap().success());
-    std::fs::set_permissions(lab.path("my solver's.sh"), PermissionsExt::from_mode(0o755)).unwrap();
+    lab.script("my solver's.sh", script);
 }
 
 fn with_budget(lab: Lab, budget: &str) -> Lab {
@@ -188,8 +184,6 @@ fn a_script_is_known_by_its_content_whatever_its_name() {
     lab.run().says("nothing to run");
     lab.write("moved", GOOD);
     lab.run().says("1 run to make");
-    lab.edit("{instance}", "--options=campaign.toml");
-    lab.run().says("list it under `files`");
 }
 
 #[test]

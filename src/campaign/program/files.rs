@@ -1,0 +1,115 @@
+//! The files of a program: how they are listed, told apart and known again.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use walkdir::WalkDir;
+
+use crate::digest::sha256_of_file;
+use crate::error::{IoContext, Result};
+
+/// Endings of what is run or loaded as it is. Such a file is never taken for a program's output,
+/// and a bare word may stand for it, as in `import engine`.
+const CODE: [&str; 33] = [
+    "py", "pyc", "pyz", "sh", "bash", "zsh", "jl", "r", "m", "js", "mjs", "cjs", "ts", "rb", "pl",
+    "pm", "lua", "tcl", "php", "awk", "class", "jar", "so", "dylib", "dll", "mod", "run", "gms",
+    "zpl", "mzn", "mos", "lsp", "wasm",
+];
+
+/// Endings of what a program leaves behind.
+const LITTER: [&str; 5] = ["log", "out", "err", "tmp", "bak"];
+
+/// A file that is part of a program's revision.
+pub(in crate::campaign) struct Ingredient {
+    pub path: PathBuf,
+    pub sha256: String,
+    stamp: Stamp,
+}
+
+impl Ingredient {
+    pub(super) fn read(path: PathBuf) -> Result<Self> {
+        let (stamp, sha256) = Stamp::of(&path)
+            .and_then(|stamp| Ok((stamp, sha256_of_file(&path)?)))
+            .or_cannot("read", &path)?;
+        Ok(Self { path, sha256, stamp })
+    }
+
+    pub(super) fn is_unchanged(&self) -> bool {
+        Stamp::of(&self.path).is_ok_and(|stamp| stamp == self.stamp)
+            || sha256_of_file(&self.path).is_ok_and(|hash| hash == self.sha256)
+    }
+}
+
+/// Changes whenever its file is written or replaced.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Stamp {
+    length: u64,
+    pub modified: Option<SystemTime>,
+    /// The inode and the time of its last change, which no program can set back.
+    #[cfg(unix)]
+    inode: (u64, i64, i64),
+}
+
+impl Stamp {
+    pub(crate) fn of(path: &Path) -> io::Result<Self> {
+        #[cfg(unix)]
+        use std::os::unix::fs::MetadataExt;
+        let metadata = fs::metadata(path)?;
+        Ok(Self {
+            length: metadata.len(),
+            modified: metadata.modified().ok(),
+            #[cfg(unix)]
+            inode: (metadata.ino(), metadata.ctime(), metadata.ctime_nsec()),
+        })
+    }
+}
+
+pub(super) fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|end| endings.iter().any(|known| end.eq_ignore_ascii_case(known)))
+}
+
+pub(in crate::campaign) fn is_code(path: &Path) -> bool {
+    let is_versioned_library =
+        path.file_name().is_some_and(|name| name.to_string_lossy().contains(".so."));
+    // Some file systems call every file executable, so its first bytes have to agree.
+    let is_executable = || {
+        let mut start = [0; 4];
+        path.is_file()
+            && fs::File::open(path)
+                .and_then(|mut file| io::Read::read_exact(&mut file, &mut start))
+                .is_ok()
+            && matches!(
+                &start,
+                [b'#', b'!', ..] | b"\x7fELF" | b"\xcf\xfa\xed\xfe" | b"\xca\xfe\xba\xbe"
+            )
+    };
+    has_ending(path, &CODE) || is_versioned_library || is_executable()
+}
+
+/// The files at or below a path, in order, without hidden ones, caches, logs and hubsweep's output.
+pub(super) fn below(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let matters = |entry: &walkdir::DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        let is_noise = name.starts_with('.')
+            || name.ends_with('~')
+            || name == "__pycache__"
+            || has_ending(entry.path(), &LITTER) && !is_code(entry.path());
+        let is_output = || entry.file_type().is_dir() && entry.path().join(".hubsweep").is_dir();
+        (entry.depth() == 0 || !is_noise) && !is_output()
+    };
+    let entries = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
+    let files = entries.filter_entry(matters).flatten().filter(|entry| entry.file_type().is_file());
+    files.map(walkdir::DirEntry::into_path)
+}
+
+/// Relative to the campaign's folder if it is inside, so that the folder can move.
+pub(super) fn shown(path: &Path, folder: &Path) -> String {
+    path.strip_prefix(folder)
+        .unwrap_or(path)
+        .components()
+        .collect::<PathBuf>()
+        .to_string_lossy()
+        .into_owned()
+}

@@ -1,0 +1,128 @@
+//! A program's arguments and variables, and what they become in one run.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::path::Path;
+
+use super::template::{BUILT_IN, Template};
+use crate::campaign::document::{Field, Table};
+use crate::campaign::grid::Grid;
+use crate::error::Result;
+use crate::problem::exchange::Format;
+use crate::search::{Budget, Settings, Value};
+
+/// The name of `{solution}` in `{workdir}`.
+pub(crate) const SOLUTION_FILE: &str = "solution.json";
+
+/// The values of one run.
+#[derive(Clone, Copy)]
+pub(crate) struct Placeholders<'a> {
+    /// The instance's files, short of the extension that each format has.
+    pub instance: &'a Path,
+    pub workdir: &'a Path,
+    pub seed: u32,
+    pub budget: &'a Budget,
+    pub settings: &'a Settings,
+}
+
+impl Placeholders<'_> {
+    fn value(&self, name: &str) -> OsString {
+        if let Some(value) = self.settings.get(name) {
+            return value.to_string().into();
+        }
+        match Format::ALL.iter().find(|(format, _)| *format == name) {
+            Some((_, format)) => self.instance.with_extension(format.extension()).into(),
+            None => match name {
+                "workdir" => self.workdir.into(),
+                "solution" => self.workdir.join(SOLUTION_FILE).into(),
+                "seed" => self.seed.to_string().into(),
+                "time_limit" => self.budget.seconds.unwrap_or_default().to_string().into(),
+                _ => self.budget.evaluations.unwrap_or_default().to_string().into(),
+            },
+        }
+    }
+}
+
+pub(crate) struct Line {
+    arguments: Vec<Template>,
+    variables: Vec<(String, Template)>,
+    /// The items of the parameters' lists of arguments, by their text.
+    items: HashMap<String, Template>,
+}
+
+impl Line {
+    pub(super) fn read(method: Table, arguments: &[Field], grid: &Grid) -> Result<Self> {
+        let params = || method.get("params").and_then(|field| field.open_table().ok());
+        if let Some(taken) = BUILT_IN.iter().find_map(|name| params()?.get(name)) {
+            return Err(
+                taken.refuse("is a built-in placeholder", "give the parameter another name")
+            );
+        }
+        let names: Vec<&str> = grid.names().collect();
+        let template = |field: Field, text: &str, may_expand: bool| {
+            let template = Template::parse(text, &names).map_err(|error| field.locate(error))?;
+            let is_whole = may_expand && template.sole().is_some();
+            if let Some(list) =
+                template.placeholders().find(|name| !is_whole && grid.has_lists(name))
+            {
+                return Err(field.refuse(
+                    format!("has {{{list}}} where a list of arguments cannot stand"),
+                    format!("make \"{{{list}}}\" an item of `command` by itself"),
+                ));
+            }
+            Ok(template)
+        };
+        let mut line = Self { arguments: Vec::new(), variables: Vec::new(), items: HashMap::new() };
+        for &field in arguments {
+            line.arguments.push(template(field, field.text()?, true)?);
+        }
+        for field in method.read("env", Field::open_table)?.into_iter().flat_map(Table::fields) {
+            let value = template(field, &super::terms::variable(field)?, false)?;
+            line.variables.push((field.key.to_owned(), value));
+        }
+        for field in params().into_iter().flat_map(Table::fields) {
+            for item in
+                field.items().into_iter().filter(|value| value.is_list()).flat_map(Field::items)
+            {
+                let text = item.value()?.to_string();
+                line.items.insert(text.clone(), template(item, &text, false)?);
+            }
+        }
+        Ok(line)
+    }
+
+    pub(super) fn templates(&self) -> impl Iterator<Item = &Template> {
+        let variables = self.variables.iter().map(|(_, value)| value);
+        self.arguments.iter().chain(variables).chain(self.items.values())
+    }
+
+    pub(crate) fn uses(&self, placeholder: &str) -> bool {
+        self.templates().flat_map(Template::placeholders).any(|name| name == placeholder)
+    }
+
+    /// The formats in which the program wants its instance.
+    pub(crate) fn formats(&self) -> impl Iterator<Item = Format> {
+        Format::ALL.into_iter().filter(|(name, _)| self.uses(name)).map(|(_, format)| format)
+    }
+
+    pub(crate) fn arguments(&self, run: &Placeholders) -> Vec<OsString> {
+        let fill = |template: &Template| template.fill(|name| run.value(name));
+        let mut arguments = Vec::new();
+        for template in &self.arguments {
+            match template.sole().and_then(|name| run.settings.get(name)) {
+                Some(Value::List(items)) => {
+                    arguments
+                        .extend(items.iter().filter_map(|item| self.items.get(item)).map(fill));
+                }
+                _ => arguments.push(fill(template)),
+            }
+        }
+        arguments
+    }
+
+    pub(crate) fn variables(&self, run: &Placeholders) -> Vec<(String, OsString)> {
+        let filled =
+            |(name, value): &(String, Template)| (name.clone(), value.fill(|name| run.value(name)));
+        self.variables.iter().map(filled).collect()
+    }
+}

@@ -1,0 +1,119 @@
+//! Whether the runs that a sitting recorded for some program are this program's.
+//!
+//! An identity is strict, so that two commands never share runs. But a night's work must survive
+//! what changes no result: a moved script, a raised memory limit, a log in a folder of `files`.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use super::{Program, build, files};
+use crate::campaign::ResolvedMethod;
+
+/// The files that programs wrote, each with the last sitting that saw it happen.
+pub(crate) type Written = BTreeMap<String, u32>;
+
+/// How close a program is to a recorded one. The closest in the campaign gets its runs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Kinship {
+    pub same_command: bool,
+    /// If not, the runs that failed might succeed now.
+    pub same_terms: bool,
+    pub same_name: bool,
+}
+
+impl Program {
+    /// `None` if the recorded runs could differ from this program's.
+    pub(crate) fn kinship(
+        &self,
+        name: &str,
+        recorded: &ResolvedMethod,
+        written: &Written,
+    ) -> Option<Kinship> {
+        let (terms, revision) =
+            (recorded.terms.clone().unwrap_or_default(), recorded.revision.as_str()?);
+        let same_command = self.command == recorded.command;
+        let is_the_program =
+            if same_command && self.build.declared.iter().any(|own| own == revision) {
+                true
+            } else if self.build.revision == revision {
+                same_command
+                    || self.build.is_pinned
+                    || self.build.declared.is_empty() && self.has_moved_from(&recorded.command)
+            } else {
+                same_command && self.differs_only_in_output(recorded, written)
+            };
+        (is_the_program && self.terms.honour(&terms)).then(|| Kinship {
+            same_command,
+            // The first release recorded no grace, and had none of the other terms.
+            same_terms: self
+                .terms
+                .differences(&terms)
+                .iter()
+                .all(|&key| key == "grace_seconds" && recorded.terms.is_none()),
+            same_name: name == recorded.name,
+        })
+    }
+
+    pub(crate) fn has_the_revision_of(&self, other: &Self) -> bool {
+        self.build.revision == other.build.revision
+    }
+
+    /// Whether equal configs of the two are the same runs.
+    pub(crate) fn is_called_like(&self, other: &Self) -> bool {
+        self.has_the_revision_of(other)
+            && self.command == other.command
+            && self.terms == other.terms
+    }
+
+    /// The revision is the same, so the commands differ only in the paths of files with the same
+    /// content. A file that is still where it was is another program: its neighbours may differ.
+    fn has_moved_from(&self, earlier: &[String]) -> bool {
+        let place = |at: usize, item: &String| -> Option<PathBuf> {
+            let path = match at {
+                0 => build::locate(item, &self.folder, &self.terms)?,
+                _ => Some(self.folder.join(item)).filter(|path| path.exists())?,
+            };
+            // The last link stays: it is what makes a virtual environment.
+            Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+        };
+        let mut items = earlier.iter().zip(&self.command).enumerate();
+        items.all(|(at, (then, now))| {
+            then == now || place(at, then).is_none_or(|then| Some(then) == place(at, now))
+        })
+    }
+
+    fn differs_only_in_output(&self, recorded: &ResolvedMethod, written: &Written) -> bool {
+        let members = self.members();
+        let names: BTreeSet<&String> = members.keys().chain(recorded.members.keys()).collect();
+        let outputs: BTreeSet<&Path> =
+            written.keys().filter_map(|name| Path::new(name).parent()).collect();
+        let is_explained = |name: &String| match (members.get(name), recorded.members.get(name)) {
+            (now, then) if now == then || written.contains_key(name) => true,
+            // A run that was cut short wrote its file, and no record.
+            (Some(_), None) => {
+                Path::new(name).parent().is_some_and(|folder| outputs.contains(folder))
+                    && !files::is_code(&self.folder.join(name))
+            }
+            _ => false,
+        };
+        !members.is_empty()
+            && !recorded.members.is_empty()
+            && self.files() == recorded.files
+            && names.into_iter().all(is_explained)
+    }
+
+    /// The name and the SHA-256 of each file that the campaign names.
+    pub(in crate::campaign) fn files(&self) -> Vec<(String, String)> {
+        let name =
+            |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        self.build.files.iter().map(|file| (name(&file.path), file.sha256.clone())).collect()
+    }
+
+    /// The path and the start of the SHA-256 of each file in the folders and globs of `files`.
+    pub(in crate::campaign) fn members(&self) -> BTreeMap<String, String> {
+        let entry = |file: &files::Ingredient| {
+            (files::shown(&file.path, &self.folder), file.sha256[..16].to_owned())
+        };
+        self.build.members.iter().map(entry).collect()
+    }
+}

@@ -1,0 +1,145 @@
+//! What decides a program's results besides its files and arguments.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::campaign::document::{Field, Table};
+use crate::digest::Hasher;
+use crate::error::Result;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Terms {
+    /// As typed.
+    pub env: BTreeMap<String, String>,
+    pub first_node: usize,
+    pub stop_signal: StopSignal,
+    /// From the stop signal to SIGKILL.
+    pub grace_seconds: f64,
+    /// Sorted.
+    pub exit_codes: Vec<i32>,
+    pub memory_bytes: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub(crate) enum StopSignal {
+    Term,
+    Int,
+    Hup,
+    Quit,
+    Usr1,
+    Usr2,
+    Alrm,
+    Xcpu,
+    Kill,
+}
+
+impl StopSignal {
+    const ALL: [(&str, Self); 9] = [
+        ("TERM", Self::Term),
+        ("INT", Self::Int),
+        ("HUP", Self::Hup),
+        ("QUIT", Self::Quit),
+        ("USR1", Self::Usr1),
+        ("USR2", Self::Usr2),
+        ("ALRM", Self::Alrm),
+        ("XCPU", Self::Xcpu),
+        ("KILL", Self::Kill),
+    ];
+
+    fn read(field: Field) -> Result<Self> {
+        let word = field.text()?.to_ascii_uppercase();
+        let found = Self::ALL.iter().find(|(name, _)| *name == word.trim_start_matches("SIG"));
+        found.map_or_else(|| field.choice(&Self::ALL), |(_, signal)| Ok(*signal))
+    }
+}
+
+impl Default for Terms {
+    fn default() -> Self {
+        Self {
+            env: BTreeMap::new(),
+            first_node: 1,
+            stop_signal: StopSignal::Term,
+            grace_seconds: 2.0,
+            exit_codes: vec![0],
+            memory_bytes: None,
+        }
+    }
+}
+
+impl Terms {
+    pub(super) fn read(method: Table) -> Result<Self> {
+        let mut terms = Self::default();
+        for field in method.fields() {
+            match field.key {
+                "env" => {
+                    for entry in field.open_table()?.fields() {
+                        terms.env.insert(entry.key.to_owned(), variable(entry)?);
+                    }
+                }
+                "first_node" => terms.first_node = field.integer(0..=1)? as usize,
+                "stop_signal" => terms.stop_signal = StopSignal::read(field)?,
+                "grace_seconds" => terms.grace_seconds = field.number(0.0..=3600.0)?,
+                "exit_codes" => {
+                    terms.exit_codes = field.distinct(|code| Ok(code.integer(0..=255)? as i32))?;
+                    terms.exit_codes.sort_unstable();
+                }
+                "memory" => terms.memory_bytes = Some(field.bytes()?),
+                _ => {}
+            }
+        }
+        Ok(terms)
+    }
+
+    pub(in crate::campaign) fn hash(&self, mut hasher: Hasher) -> Hasher {
+        hasher = hasher.integer(self.env.len() as u64);
+        for (name, value) in &self.env {
+            hasher = hasher.text(name).text(value);
+        }
+        let exit_codes: Vec<f64> = self.exit_codes.iter().map(|&code| code.into()).collect();
+        hasher
+            .integer(self.first_node as u64)
+            .text(StopSignal::ALL[self.stop_signal as usize].0)
+            .integer(self.grace_seconds.to_bits())
+            .numbers(&exit_codes)
+            .integer(self.memory_bytes.unwrap_or(0))
+    }
+
+    /// Whether a run that succeeded on the `earlier` terms stands on these, if it fits in memory.
+    pub(in crate::campaign) fn honour(&self, earlier: &Self) -> bool {
+        (&self.env, self.first_node, self.stop_signal)
+            == (&earlier.env, earlier.first_node, earlier.stop_signal)
+            && earlier.exit_codes.iter().all(|code| self.exit_codes.contains(code))
+    }
+
+    /// The keys whose values differ.
+    pub(in crate::campaign) fn differences(&self, other: &Self) -> Vec<&'static str> {
+        let keys = [
+            ("env", self.env != other.env),
+            ("first_node", self.first_node != other.first_node),
+            ("stop_signal", self.stop_signal != other.stop_signal),
+            ("grace_seconds", self.grace_seconds != other.grace_seconds),
+            ("exit_codes", self.exit_codes != other.exit_codes),
+            ("memory", self.memory_bytes != other.memory_bytes),
+        ];
+        keys.into_iter().filter(|(_, differs)| *differs).map(|(key, _)| key).collect()
+    }
+}
+
+/// The value of an entry of `env`.
+pub(super) fn variable(field: Field) -> Result<String> {
+    if field.key.is_empty() || field.key.contains(['=', '\0']) {
+        return Err(field.refuse("cannot name a variable", "use letters, digits and underscores"));
+    }
+    if field.is_list() || field.is_table() {
+        return Err(field.refuse(
+            "must be one value",
+            format!(
+                "to sweep it, write {} = \"{{x}}\", and list the values of x in `params`",
+                field.key
+            ),
+        ));
+    }
+    Ok(field.value()?.to_string())
+}

@@ -1,0 +1,27 @@
+//! External programs, written as people write them.
+
+mod arguments;
+mod identity;
+mod protocol;
+
+use crate::support::Lab;
+
+/// Five nodes without capacities, so that any one hub is feasible. Hub 1 is cheaper than hub 3.
+const HEAD: &str = "repeats = 1\n[[instances]]\ngenerate = { nodes = 5 }\nproblem = \"usahlp\"\n";
+
+/// A line of shell that answers with one hub.
+fn answer(hub: &str) -> String {
+    format!(r#"k={hub}; echo "{{\"allocation\": [$k, $k, $k, $k, $k]}}""#)
+}
+
+fn method(name: &str, command: &str, more: &str) -> String {
+    format!("[[methods]]\nkind = \"command\"\nname = \"{name}\"\ncommand = {command}\n{more}\n")
+}
+
+/// A campaign with the one method `s`, which calls the script `solve`.
+fn solver(script: &str, arguments: &str, more: &str) -> Lab {
+    let lab =
+        Lab::new(&(HEAD.to_owned() + &method("s", &format!("['./solve', {arguments}]"), more)));
+    lab.script("solve", script);
+    lab
+}
