@@ -64,8 +64,12 @@ impl Hubsweep {
         let (campaign, folder) =
             (Campaign::open(campaign.as_ref(), &self.registry)?, Folder::at(out.as_ref()));
         let threads = self.threads.unwrap_or_else(runner::default_threads);
-        let options =
-            runner::Options { threads, selection: Selection::ALL, signals: &Signals::default() };
+        let options = runner::Options {
+            threads,
+            selection: Selection::ALL,
+            signals: &Signals::default(),
+            keeper_subcommand: None,
+        };
         let mut warnings = Warnings(campaign.warnings.clone());
         let (stored, _lock) = runner::run(&campaign, &folder, &options, &mut warnings)?;
         report::publish(&campaign, &folder, stored, Rewrite::IfStale, |analysis| Outcome {

@@ -57,7 +57,12 @@ impl Arguments {
         let (stored, _lock) = runner::run(
             &campaign,
             &folder,
-            &runner::Options { threads, selection, signals: &signals },
+            &runner::Options {
+                threads,
+                selection,
+                signals: &signals,
+                keeper_subcommand: Some(super::keeper::NAME),
+            },
             &mut Console::new(),
         )?;
         if signals.is_interrupted() {

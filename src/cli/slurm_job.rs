@@ -7,6 +7,7 @@ use super::{Exit, report};
 use crate::error::Result;
 use crate::runner::{self, Signals, slurm::Snapshot};
 use crate::search::Registry;
+use crate::store::Scratch;
 
 /// How a script names it; the submission's folder follows, and for a task its index.
 pub(super) const NAME: &str = "slurm-job";
@@ -22,12 +23,17 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let (snapshot, campaign, folder) = Snapshot::open(&self.submission, registry)?;
-        let Some(task) = self.task else { return report::write(&campaign, &folder) };
+        let Some(task) = self.task else {
+            // Every task has ended, and one that Slurm killed could not clean up.
+            Scratch::sweep(&folder, None);
+            return report::write(&campaign, &folder);
+        };
         let signals = Signals::listen(Exit::Interrupted as i32)?;
         let options = runner::Options {
             threads: runner::default_threads(),
             selection: snapshot.selection(task as usize),
             signals: &signals,
+            keeper_subcommand: Some(super::keeper::NAME),
         };
         runner::run(&campaign, &folder, &options, &mut Console::new())?;
         Ok(if signals.is_interrupted() { Exit::Interrupted } else { Exit::Done })

@@ -31,8 +31,14 @@ impl Signals {
             let mut flags = vec![(SIGINT, &signals.interrupt), (SIGTERM, &signals.interrupt)];
             #[cfg(unix)]
             {
-                use signal_hook::consts::{SIGCONT, SIGHUP, SIGQUIT, SIGXFSZ};
-                flags.extend([(SIGQUIT, &signals.interrupt), (SIGCONT, &signals.resumed)]);
+                use signal_hook::consts::{
+                    SIGCONT, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
+                };
+                // Schedulers announce the end of a job's time with the last three.
+                flags.extend(
+                    [SIGQUIT, SIGUSR1, SIGUSR2, SIGXCPU].map(|signal| (signal, &signals.interrupt)),
+                );
+                flags.push((SIGCONT, &signals.resumed));
                 flags.extend((!ignores_hangups()).then_some((SIGHUP, &signals.interrupt)));
                 // With any handler, a file size limit fails the write instead of killing the
                 // process.

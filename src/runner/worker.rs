@@ -12,7 +12,7 @@ use crate::digest::Id;
 use crate::error::Result;
 use crate::problem::{Instance, solution};
 use crate::search::{self, Improvement, Method, Model, Simd, Trace};
-use crate::store::{Account, Folder, RunRecord, Status};
+use crate::store::{Account, RunRecord, Status};
 
 pub(super) struct Task<'a> {
     pub config: Config<'a>,
@@ -24,10 +24,10 @@ pub(super) struct Task<'a> {
 
 /// What an instance's runs share. The first run that needs a part makes it.
 pub(super) struct Shared<'a> {
-    subject: &'a Subject,
+    pub subject: &'a Subject,
     model: OnceLock<Result<Model>>,
     #[cfg(unix)]
-    files: super::command::InstanceFiles,
+    pub stock: super::command::Stock,
 }
 
 impl<'a> Shared<'a> {
@@ -36,13 +36,14 @@ impl<'a> Shared<'a> {
             subject,
             model: OnceLock::new(),
             #[cfg(unix)]
-            files: Default::default(),
+            stock: Default::default(),
         }
     }
 }
 
 pub(super) struct Worker<'a> {
-    pub folder: &'a Folder,
+    #[cfg(unix)]
+    pub launcher: super::command::Launcher<'a>,
     pub simd: Simd,
     pub signals: &'a Signals,
 }
@@ -84,15 +85,7 @@ impl Worker<'_> {
         let attempt = match &method.solver {
             Solver::Native { method, .. } => run_native(method.as_ref(), search),
             #[cfg(unix)]
-            Solver::Program(program) => {
-                let files = task.instance.files.provide(
-                    program,
-                    self.folder,
-                    subject.id,
-                    &model.instance,
-                )?;
-                super::command::run(program, &files, search)?
-            }
+            Solver::Program(program) => self.launcher.run(program, task, search)?,
             #[cfg(not(unix))]
             Solver::Program(_) => return Err(crate::Error::new("external programs need a Unix")),
         };

@@ -10,7 +10,7 @@ use crate::campaign::Campaign;
 use crate::digest::sha256_hex;
 use crate::error::{Error, IoContext, Result};
 
-/// Locks, drafts and the instance files of external programs. It also marks the folder as ours.
+/// Locks, drafts and the scratch folders of external programs. It also marks the folder as ours.
 const WORKSPACE: &str = ".hubsweep";
 
 /// Every name that a report replaces.

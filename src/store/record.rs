@@ -85,6 +85,12 @@ pub(crate) struct Account {
     /// The number that the first node seems to have in its answer.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counts_from: Option<usize>,
+    /// A line of shell that repeats the run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub command: Option<String>,
+    /// Relative to the output folder.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub log: Option<String>,
 }
 
 impl Account {

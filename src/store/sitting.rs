@@ -34,7 +34,7 @@ impl Sitting {
         Self {
             started: now(),
             hubsweep_version: env!("CARGO_PKG_VERSION").to_owned(),
-            host: System::host_name().unwrap_or_else(|_| unknown()),
+            host: host(),
             os: format!(
                 "{} {}",
                 System::long_os_version().unwrap_or_else(|_| std::env::consts::OS.to_owned()),
@@ -49,6 +49,10 @@ impl Sitting {
             campaign: Some(campaign),
         }
     }
+}
+
+pub(super) fn host() -> String {
+    System::host_name().unwrap_or_else(|_| "unknown".to_owned())
 }
 
 /// The cores that this process may use.

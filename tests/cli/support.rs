@@ -263,9 +263,15 @@ pub struct Running(Option<Child>);
 
 impl Running {
     #[cfg(unix)]
+    pub fn send(&self, signal: rustix::process::Signal) {
+        let pid = rustix::process::Pid::from_child(self.0.as_ref().unwrap());
+        rustix::process::kill_process(pid, signal).unwrap();
+    }
+
+    #[cfg(unix)]
     pub fn signal(mut self, signal: rustix::process::Signal) -> Outcome {
+        self.send(signal);
         let child = self.0.as_mut().unwrap();
-        rustix::process::kill_process(rustix::process::Pid::from_child(child), signal).unwrap();
         wait_until(|| child.try_wait().unwrap().is_some());
         self.finish()
     }

@@ -37,10 +37,7 @@ pub(crate) struct Claim {
 impl Claim {
     /// The last answer in a whole file, which may also hold just the numbers.
     pub(crate) fn of_file(text: &str) -> Result<Self> {
-        let mut scanner = Scanner::default();
-        let mut sightings = scanner.feed(text.as_bytes());
-        sightings.append(&mut scanner.finish());
-        match sightings.pop() {
+        match Scanner::all_in(text.as_bytes()).pop() {
             Some(Sighting::Answer(claim)) => Ok(claim),
             _ if text.contains('{') => Err(no_answer_in(text)),
             _ => Self::of_numbers(text.rsplit_once("allocation:").map_or(text, |(_, rest)| rest)),

@@ -27,6 +27,10 @@ pub(crate) struct Scanner {
 }
 
 impl Scanner {
+    pub(crate) fn all_in(bytes: &[u8]) -> Vec<Sighting> {
+        Self { pending: bytes.to_vec(), ..Self::default() }.finish()
+    }
+
     pub(crate) fn feed(&mut self, bytes: &[u8]) -> Vec<Sighting> {
         let is_waiting = !self.pending.is_empty() && memchr(b'}', bytes).is_none();
         self.pending.extend_from_slice(bytes);

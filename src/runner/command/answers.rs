@@ -41,6 +41,16 @@ impl<'a> Answers<'a> {
         }
     }
 
+    /// Takes a whole file, and says whether it held anything like an answer.
+    pub(super) fn feed_file(&mut self, bytes: &[u8], seconds: f64) -> bool {
+        let sightings = Scanner::all_in(bytes);
+        let is_any = !sightings.is_empty();
+        for sighting in sightings {
+            self.note(sighting, seconds);
+        }
+        is_any
+    }
+
     pub(super) fn note(&mut self, sighting: Sighting, seconds: f64) {
         match sighting {
             // The run ends at the target, whatever the program prints while it is being stopped.

@@ -1,6 +1,7 @@
 //! Follows what a program prints, in bounded memory.
 
 use super::answers::{Answers, Question};
+use super::log::Transcript;
 use crate::runner::Attempt;
 
 const TAIL_BYTES: usize = 2_000;
@@ -15,6 +16,7 @@ pub(super) enum Stream {
 }
 
 pub(super) struct Output<'a> {
+    pub transcript: Transcript,
     pub stdout: Answers<'a>,
     stderr: Answers<'a>,
     tails: [Vec<u8>; 2],
@@ -26,6 +28,7 @@ pub(super) struct Output<'a> {
 impl<'a> Output<'a> {
     pub(super) fn new(question: Question<'a>) -> Self {
         Self {
+            transcript: Transcript::default(),
             stdout: Answers::new(question),
             stderr: Answers::new(question),
             tails: Default::default(),
@@ -36,6 +39,7 @@ impl<'a> Output<'a> {
 
     /// Takes the next bytes of a stream; none mean its end.
     pub(super) fn feed(&mut self, stream: Stream, bytes: &[u8], seconds: f64) {
+        self.transcript.push(bytes);
         let tail = &mut self.tails[stream as usize];
         tail.extend_from_slice(&bytes[bytes.len().saturating_sub(TAIL_BYTES)..]);
         tail.drain(..tail.len().saturating_sub(TAIL_BYTES));
@@ -63,7 +67,9 @@ impl<'a> Output<'a> {
 
     /// Whether stdout looks as if only full buffers got out, if any.
     pub(super) fn seems_unflushed(&self) -> bool {
-        self.came_in_blocks || self.stdout_bytes.is_multiple_of(BLOCK_BYTES)
+        let answers_elsewhere =
+            self.stdout_bytes == 0 && !(self.stdout.is_empty() && self.stderr.is_empty());
+        !answers_elsewhere && (self.came_in_blocks || self.stdout_bytes.is_multiple_of(BLOCK_BYTES))
     }
 
     /// The end of stderr, or else of stdout, after the stream's name.

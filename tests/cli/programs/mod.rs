@@ -2,7 +2,9 @@
 
 mod arguments;
 mod identity;
+mod isolation;
 mod protocol;
+mod resources;
 
 use crate::support::Lab;
 
@@ -24,4 +26,13 @@ fn solver(script: &str, arguments: &str, more: &str) -> Lab {
         Lab::new(&(HEAD.to_owned() + &method("s", &format!("['./solve', {arguments}]"), more)));
     lab.script("solve", script);
     lab
+}
+
+/// The state of each process in the file `pids` that is still there, as `ps` shows it.
+fn states(lab: &Lab) -> Vec<char> {
+    let pids = lab.read("pids").lines().collect::<Vec<_>>().join(",");
+    let listing = lab.program("ps").args(["-o", "stat=", "-p", &pids]).output().unwrap().stdout;
+    let states =
+        str::from_utf8(&listing).unwrap().lines().filter_map(|line| line.trim().chars().next());
+    states.filter(|&state| state != 'Z').collect()
 }

@@ -44,15 +44,7 @@ fn only_run(lab: &Lab, exit: i32) -> Row {
 
 fn assert_brood_dies(lab: &Lab) {
     assert_eq!(lab.read("pids").lines().count(), 3);
-    for pid in lab.read("pids").lines() {
-        let state = || {
-            String::from_utf8(
-                lab.program("ps").args(["-o", "stat=", "-p", pid]).output().unwrap().stdout,
-            )
-            .unwrap()
-        };
-        wait_until(|| state().trim().is_empty() || state().contains('Z'));
-    }
+    wait_until(|| super::states(lab).is_empty());
 }
 
 #[test]
@@ -103,7 +95,7 @@ fn nothing_that_a_program_says_is_trusted() {
         (
             &format!("{GOOD}; echo last words >&2; exit 3"),
             "error",
-            "exit status: 3; stderr: last words",
+            "list it in `exit_codes`; stderr: last words",
         ),
         ("kill -SEGV $$", "error", "SIGSEGV"),
     ] {

@@ -1,0 +1,189 @@
+//! Runs programs so that nothing of them is left, and all of them is measured.
+//!
+//! Each thread of the pool has a keeper: a small second hubsweep process, which starts one program
+//! at a time. On Linux it adopts that program's orphans, so it finds, measures and kills every
+//! descendant. It also does so when hubsweep dies, which it sees from their socket closing.
+//!
+//! A library user's binary cannot be started as a keeper. A thread then does the same work, without
+//! those two powers.
+
+mod family;
+mod processes;
+mod vigil;
+mod wire;
+
+use std::io::{self, PipeReader, Read};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process_group};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
+pub(super) use wire::{Cause, Ended, Order};
+use wire::{Reply, Request};
+
+use super::output::{Output, Stream};
+
+/// The longest wait before looking for an interrupt again.
+const TICK: Duration = Duration::from_millis(20);
+
+/// The grace after Ctrl-C, which has to take effect within a second.
+const INTERRUPT_GRACE: Duration = Duration::from_millis(300);
+
+/// Acts as a keeper, whose socket is the standard input.
+pub(crate) fn serve() -> io::Result<()> {
+    // A scheduler signals every process, and this one has to outlast hubsweep. Unlike ignoring
+    // them, a handler does not pass on to programs.
+    for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU] {
+        signal_hook::flag::register(signal, std::sync::Arc::<AtomicBool>::default())?;
+    }
+    #[cfg(target_os = "linux")]
+    let adopts_orphans = {
+        // Under another name it survives `pkill -9 hubsweep`, and can clean up.
+        let _ = rustix::thread::set_name(c"solver-keeper");
+        rustix::process::set_child_subreaper(Some(rustix::process::getpid())).is_ok()
+    };
+    #[cfg(not(target_os = "linux"))]
+    let adopts_orphans = false;
+    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
+    vigil::serve(&socket, rustix::process::getppid(), adopts_orphans);
+    Ok(())
+}
+
+pub(super) struct Keeper {
+    socket: UnixStream,
+    process: Option<Child>,
+    buffer: Vec<u8>,
+}
+
+impl Keeper {
+    /// `subcommand` makes this binary call [`serve`].
+    pub(super) fn start(subcommand: Option<&str>) -> io::Result<Self> {
+        let (socket, theirs) = UnixStream::pair()?;
+        let process = match subcommand {
+            Some(subcommand) => {
+                // This path still leads to the running binary after a rebuild.
+                let binary = if cfg!(target_os = "linux") {
+                    "/proc/self/exe".into()
+                } else {
+                    std::env::current_exe()?
+                };
+                let mut command = Command::new(binary);
+                command.arg0("solver-keeper").arg(subcommand).process_group(0);
+                Some(
+                    command
+                        .stdin(OwnedFd::from(theirs))
+                        .stdout(Stdio::null())
+                        .stderr(Stdio::null())
+                        .spawn()?,
+                )
+            }
+            None => {
+                std::thread::Builder::new().spawn(move || vigil::serve(&theirs, None, false))?;
+                None
+            }
+        };
+        let keeper = Self { socket, process, buffer: vec![0; 1 << 16] };
+        wire::receive::<Reply>(&keeper.socket)?;
+        Ok(keeper)
+    }
+
+    /// The inner error is why the program could not start. After an outer one the keeper is lost.
+    pub(super) fn run(
+        &mut self,
+        order: &Order,
+        interrupt: &AtomicBool,
+        output: &mut Output,
+    ) -> io::Result<Result<Ended, String>> {
+        let mut leader = None;
+        let outcome = self.follow(order, interrupt, output, &mut leader);
+        if let Some(leader) = leader.filter(|_| outcome.is_err()) {
+            let _ = kill_process_group(leader, Signal::KILL);
+        }
+        outcome
+    }
+
+    fn follow(
+        &mut self,
+        order: &Order,
+        interrupt: &AtomicBool,
+        output: &mut Output,
+        leader: &mut Option<Pid>,
+    ) -> io::Result<Result<Ended, String>> {
+        let ((stdout, their_stdout), (stderr, their_stderr)) = (io::pipe()?, io::pipe()?);
+        let (mut pipes, started) = ([Some(stdout), Some(stderr)], Instant::now());
+        let start = Request::Start(Box::new(order.clone()));
+        wire::send(&self.socket, &start, &[their_stdout.as_fd(), their_stderr.as_fd()])?;
+        drop((their_stdout, their_stderr));
+        let mut asked = None;
+        let ended = loop {
+            if self.pump(&mut pipes, TICK, output, || started.elapsed().as_secs_f64())?.1 {
+                match wire::receive(&self.socket)?.0 {
+                    Reply::Started(pid) => *leader = Pid::from_raw(pid as i32),
+                    Reply::Ended(ended) => break ended,
+                    Reply::Failed(cause) => return Ok(Err(cause)),
+                    Reply::Ready => {}
+                }
+            }
+            let grace = if interrupt.load(Ordering::Relaxed) {
+                Some(INTERRUPT_GRACE)
+            } else {
+                output.has_reached_target().then_some(order.grace)
+            };
+            if let Some(grace) = grace.filter(|_| grace != asked) {
+                wire::send(&self.socket, &Request::Stop(grace), &[])?;
+                asked = Some(grace);
+            }
+        };
+        // The bound is for a daemon that a thread could not find, and that still writes.
+        for _ in 0..64 {
+            if !self.pump(&mut pipes, Duration::ZERO, output, || ended.seconds)?.0 {
+                break;
+            }
+        }
+        for stream in [Stream::Stdout, Stream::Stderr] {
+            output.feed(stream, &[], ended.seconds);
+        }
+        Ok(Ok(ended))
+    }
+
+    /// Reads once from each pipe that has something within `wait`. Says whether any had, and
+    /// whether the keeper has news.
+    fn pump(
+        &mut self,
+        pipes: &mut [Option<PipeReader>; 2],
+        wait: Duration,
+        output: &mut Output,
+        seconds: impl Fn() -> f64,
+    ) -> io::Result<(bool, bool)> {
+        let [stdout, stderr] = pipes.each_ref().map(|pipe| pipe.as_ref().map(AsFd::as_fd));
+        let [stdout, stderr, has_news] =
+            wire::ready([stdout, stderr, Some(self.socket.as_fd())], wait)?;
+        for (stream, is_ready) in [(Stream::Stdout, stdout), (Stream::Stderr, stderr)] {
+            if let Some(pipe) = pipes[stream as usize].as_mut().filter(|_| is_ready) {
+                match pipe.read(&mut self.buffer)? {
+                    0 => pipes[stream as usize] = None,
+                    count => output.feed(stream, &self.buffer[..count], seconds()),
+                }
+            }
+        }
+        Ok((stdout || stderr, has_news))
+    }
+
+    /// Whether it was killed while it waited.
+    pub(super) fn is_dead(&self) -> bool {
+        wire::ready([Some(self.socket.as_fd())], Duration::ZERO).is_ok_and(|[closed]| closed)
+    }
+}
+
+impl Drop for Keeper {
+    fn drop(&mut self) {
+        let _ = wire::send(&self.socket, &Request::Dismiss, &[]);
+        if let Some(process) = &mut self.process {
+            let _ = process.wait();
+        }
+    }
+}

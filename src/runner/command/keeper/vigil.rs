@@ -1,0 +1,260 @@
+//! The keeper's side: starts one program at a time, and watches its clock and its memory.
+//!
+//! It never reads the program's output, so nothing can make a signal late.
+
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal};
+
+use super::family::Family;
+use super::processes;
+use super::wire::{self, Cause, Ended, Order, Reply, Request};
+use crate::campaign::StopSignal;
+use crate::store::Scratch;
+
+/// Between two looks at the memory, unless a look takes over a twentieth of that.
+const TICK: Duration = Duration::from_millis(20);
+
+/// For what a program leaves running, such as a `tee` that still holds its last line.
+const LINGER: Duration = Duration::from_millis(100);
+
+/// Serves until it is dismissed, or hubsweep dies. `parent` is hubsweep, if that is another process.
+pub(super) fn serve(socket: &UnixStream, parent: Option<Pid>, adopts_orphans: bool) {
+    let mut scratch = None;
+    let mut take_orders = || {
+        wire::send(socket, &Reply::Ready, &[])?;
+        loop {
+            match wire::receive(socket)? {
+                (Request::Start(order), files) => {
+                    scratch = Some(order.scratch.clone());
+                    let reply = match Vigil::start(&order, files, parent, adopts_orphans) {
+                        Ok((vigil, pid)) => {
+                            wire::send(socket, &Reply::Started(pid), &[])?;
+                            let Some(ended) = vigil.keep(socket)? else { return Ok(()) };
+                            Reply::Ended(ended)
+                        }
+                        Err(cause) => Reply::Failed(cause.to_string()),
+                    };
+                    wire::send(socket, &reply, &[])?;
+                }
+                // It crossed the news of the end.
+                (Request::Stop(_), _) => {}
+                (Request::Dismiss, _) => return io::Result::Ok(()),
+            }
+        }
+    };
+    if take_orders().is_err()
+        && let Some(scratch) = scratch.filter(|_| parent.is_some())
+    {
+        Scratch::remove(scratch.as_ref());
+    }
+}
+
+struct Vigil<'a> {
+    order: &'a Order,
+    family: Family,
+    /// Readable once the leader has ended, where the system offers that.
+    exit: Option<OwnedFd>,
+    parent: Option<Pid>,
+    started: Instant,
+    cause: Cause,
+    /// These times count from the start.
+    kill_at: Option<Duration>,
+    leader_ended: Option<Duration>,
+    next_look: Duration,
+    /// Those that have not had the stop signal, and since when they have had no input.
+    spared: Vec<(Pid, Option<Duration>)>,
+}
+
+impl<'a> Vigil<'a> {
+    fn start(
+        order: &'a Order,
+        files: Vec<OwnedFd>,
+        parent: Option<Pid>,
+        adopts_orphans: bool,
+    ) -> io::Result<(Self, u32)> {
+        let [stdout, stderr] =
+            files.try_into().map_err(|_| io::Error::other("too many open files"))?;
+        let started = Instant::now();
+        let child = Command::new(&order.program)
+            .args(&order.arguments)
+            .envs(order.variables.iter().cloned())
+            .current_dir(&order.folder)
+            .stdin(Stdio::null())
+            .stdout(stdout)
+            .stderr(stderr)
+            .process_group(0)
+            .spawn()?;
+        let leader = Pid::from_child(&child);
+        let vigil = Self {
+            order,
+            family: Family::new(leader, adopts_orphans),
+            exit: exit_notice(leader),
+            parent,
+            started,
+            cause: Cause::Itself,
+            kill_at: None,
+            leader_ended: None,
+            next_look: TICK,
+            spared: Vec::new(),
+        };
+        Ok((vigil, child.id()))
+    }
+
+    /// `None` if the keeper is dismissed meanwhile. An error means that hubsweep is gone.
+    fn keep(mut self, socket: &UnixStream) -> io::Result<Option<Ended>> {
+        let mut left_processes = false;
+        loop {
+            let exit = self.exit.as_ref().filter(|_| self.leader_ended.is_none()).map(AsFd::as_fd);
+            if let [true, _] =
+                wire::ready([Some(socket.as_fd()), exit], self.longest_wait(exit.is_some()))?
+            {
+                match wire::receive(socket)? {
+                    (Request::Stop(grace), _) => self.stop(grace),
+                    _ => return Ok(None),
+                }
+            }
+            let now = self.started.elapsed();
+            if self.family.reap_leader() {
+                self.leader_ended.get_or_insert(now);
+                // When a stopped wrapper dies first, the solver under it still gets its grace.
+                self.kill_at.get_or_insert(now + LINGER);
+                if self.family.is_gone() {
+                    break;
+                }
+            }
+            if self.kill_at.is_some_and(|at| now >= at) {
+                left_processes = self.cause == Cause::Itself;
+                break;
+            }
+            if self.stop_at().is_some_and(|at| now >= at) {
+                self.stop(self.order.grace);
+            } else if now >= self.next_look {
+                self.look(socket)?;
+            }
+        }
+        let own_end = self.leader_ended.filter(|_| self.cause == Cause::Itself);
+        let seconds = own_end.unwrap_or_else(|| self.started.elapsed()).as_secs_f64();
+        self.family.kill();
+        Ok(Some(Ended {
+            status: self.family.status.unwrap_or(Signal::KILL.as_raw()),
+            cause: if self.is_over_memory() { Cause::Memory } else { self.cause },
+            left_processes,
+            seconds,
+            cpu_seconds: self.family.cpu_time.as_secs_f64(),
+            peak_memory_bytes: self.family.peak_memory_bytes,
+        }))
+    }
+
+    fn stop_at(&self) -> Option<Duration> {
+        self.order.stop_after.filter(|_| self.kill_at.is_none())
+    }
+
+    fn longest_wait(&self, hears_the_end: bool) -> Duration {
+        let now = self.started.elapsed();
+        let next = [self.stop_at(), self.kill_at]
+            .into_iter()
+            .flatten()
+            .fold(self.next_look, Duration::min);
+        // Asking after a fixed share of the time keeps the error in a run's time to that share.
+        let patience = if hears_the_end {
+            Duration::MAX
+        } else {
+            (now / 50).clamp(Duration::from_micros(50), TICK / 4)
+        };
+        next.saturating_sub(now).min(patience)
+    }
+
+    fn stop(&mut self, grace: Duration) {
+        if self.kill_at.is_none() {
+            self.cause = Cause::Stopped;
+            self.spared = self
+                .family
+                .stop(signal(self.order.stop_signal))
+                .into_iter()
+                .map(|pid| (pid, None))
+                .collect();
+        }
+        let deadline = self.started.elapsed() + grace;
+        self.kill_at = Some(self.kill_at.map_or(deadline, |earlier| earlier.min(deadline)));
+    }
+
+    fn is_over_memory(&self) -> bool {
+        self.order.memory_bytes.is_some_and(|most| self.family.peak_memory_bytes > most)
+    }
+
+    fn look(&mut self, socket: &UnixStream) -> io::Result<()> {
+        self.follow_suspension(socket)?;
+        let before = self.started.elapsed();
+        self.family.measure();
+        if self.is_over_memory() {
+            (self.cause, self.kill_at) = (Cause::Memory, Some(before));
+        }
+        self.stop_the_starved(before);
+        let took = self.started.elapsed() - before;
+        self.next_look = before + TICK.max(20 * took);
+        // A look must not be under way when the signal is due.
+        if let Some(stop_at) = self.stop_at().filter(|&at| self.next_look + 2 * took > at) {
+            self.next_look = self.next_look.max(stop_at);
+        }
+        Ok(())
+    }
+
+    /// A reader that goes on without input is no filter, but the solver.
+    fn stop_the_starved(&mut self, now: Duration) {
+        if self.spared.is_empty() {
+            return;
+        }
+        let readers = self.family.readers();
+        let is_starved = |(pid, since): &mut (Pid, Option<Duration>)| {
+            !readers.contains(pid) && now - *since.get_or_insert(now) >= LINGER
+        };
+        let starved: Vec<Pid> =
+            self.spared.extract_if(.., is_starved).map(|(pid, _)| pid).collect();
+        self.family.signal_some(&starved, signal(self.order.stop_signal));
+    }
+
+    /// While hubsweep is suspended, so are the program and its clock.
+    fn follow_suspension(&mut self, socket: &UnixStream) -> io::Result<()> {
+        let Some(parent) = self.parent.filter(|&parent| processes::is_suspended(parent)) else {
+            return Ok(());
+        };
+        let since = Instant::now();
+        self.family.signal(Signal::STOP);
+        while processes::is_suspended(parent)
+            && wire::ready([Some(socket.as_fd())], 5 * TICK)? == [false]
+        {}
+        self.family.signal(Signal::CONT);
+        self.started += since.elapsed();
+        Ok(())
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn exit_notice(pid: Pid) -> Option<OwnedFd> {
+    rustix::process::pidfd_open(pid, rustix::process::PidfdFlags::empty()).ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn exit_notice(_: Pid) -> Option<OwnedFd> {
+    None
+}
+
+fn signal(signal: StopSignal) -> Signal {
+    match signal {
+        StopSignal::Term => Signal::TERM,
+        StopSignal::Int => Signal::INT,
+        StopSignal::Hup => Signal::HUP,
+        StopSignal::Quit => Signal::QUIT,
+        StopSignal::Usr1 => Signal::USR1,
+        StopSignal::Usr2 => Signal::USR2,
+        StopSignal::Alrm => Signal::ALARM,
+        StopSignal::Xcpu => Signal::XCPU,
+        StopSignal::Kill => Signal::KILL,
+    }
+}

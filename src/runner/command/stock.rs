@@ -1,0 +1,128 @@
+//! The files that programs read an instance from.
+//!
+//! A run has a copy to itself, in a folder of its own. Copying for each run would show on large
+//! instances, so a copy that comes back untouched serves the next run.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, SystemTime};
+
+use crate::campaign::Stamp;
+use crate::digest::Id;
+use crate::error::{IoContext, Result};
+use crate::problem::Instance;
+use crate::problem::exchange::Format;
+use crate::store::Scratch;
+
+#[derive(Default)]
+pub(in crate::runner) struct Stock {
+    /// No program ever sees these.
+    originals: Mutex<Option<Shelf>>,
+    idle: Mutex<Vec<Shelf>>,
+}
+
+/// A folder with one instance in some formats. Dropping it removes it.
+pub(super) struct Shelf {
+    folder: PathBuf,
+    /// The files' path, short of the extension.
+    pub stem: PathBuf,
+    files: Vec<(PathBuf, Stamp)>,
+}
+
+/// An instance, and where its files may go.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted<'a> {
+    pub instance: &'a Instance,
+    pub id: Id,
+    pub formats: &'a [Format],
+    pub scratch: &'a Scratch,
+}
+
+impl Stock {
+    pub(super) fn lend(&self, wanted: Wanted) -> Result<Shelf> {
+        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let mut shelf = idle.map_or_else(|| Shelf::new(wanted), Ok)?;
+        for &format in wanted.formats {
+            if !shelf.has(format) {
+                let original = self.original(wanted, format)?;
+                shelf.add(format, |path| fs::copy(&original, path).map(drop))?;
+            }
+        }
+        Ok(shelf)
+    }
+
+    pub(super) fn take_back(&self, shelf: Shelf) {
+        if shelf.tidy().is_ok_and(|is_intact| is_intact) {
+            self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(shelf);
+        }
+    }
+
+    pub(super) fn original(&self, wanted: Wanted, format: Format) -> Result<PathBuf> {
+        let mut originals = self.originals.lock().unwrap_or_else(PoisonError::into_inner);
+        let shelf = match &mut *originals {
+            Some(shelf) => shelf,
+            empty => empty.insert(Shelf::new(wanted)?),
+        };
+        if !shelf.has(format) {
+            shelf.add(format, |path| {
+                let mut file = BufWriter::new(File::create(path)?);
+                format.write(wanted.instance, &mut file)?;
+                file.into_inner().map(drop).map_err(io::Error::from)
+            })?;
+        }
+        Ok(shelf.path(format))
+    }
+}
+
+impl Shelf {
+    fn new(wanted: Wanted) -> Result<Self> {
+        let scratch = wanted.scratch.path();
+        let folder = tempfile::Builder::new().prefix("instance-").tempdir_in(scratch);
+        let folder = folder.or_cannot("write to", scratch)?.keep();
+        Ok(Self { stem: folder.join(wanted.id.to_string()), folder, files: Vec::new() })
+    }
+
+    fn path(&self, format: Format) -> PathBuf {
+        self.stem.with_extension(format.extension())
+    }
+
+    fn has(&self, format: Format) -> bool {
+        self.files.iter().any(|(path, _)| *path == self.path(format))
+    }
+
+    fn add(&mut self, format: Format, write: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
+        let path = self.path(format);
+        let stamp = write(&path).and_then(|()| {
+            // From a time in the past, a write shows however coarse the file system's clock is.
+            let file = File::open(&path)?;
+            let _ = file.set_modified(SystemTime::now() - Duration::from_secs(60));
+            let _ = file.set_permissions(PermissionsExt::from_mode(0o444));
+            Stamp::of(&path)
+        });
+        self.files.push((path.clone(), stamp.or_cannot("write", &path)?));
+        Ok(())
+    }
+
+    /// Removes what a run put beside the files, and says whether they are as they were.
+    fn tidy(&self) -> io::Result<bool> {
+        for entry in fs::read_dir(&self.folder)? {
+            let path = entry?.path();
+            if self.files.iter().all(|(own, _)| *own != path) {
+                Scratch::remove(&path);
+                if path.symlink_metadata().is_ok() {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(self.files.iter().all(|(path, stamp)| Stamp::of(path).is_ok_and(|now| now == *stamp)))
+    }
+}
+
+impl Drop for Shelf {
+    fn drop(&mut self) {
+        Scratch::remove(&self.folder);
+    }
+}
