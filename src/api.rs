@@ -68,6 +68,7 @@ impl Hubsweep {
             threads,
             selection: Selection::ALL,
             signals: &Signals::default(),
+            keep_going: false,
             keeper_subcommand: None,
         };
         let mut warnings = Warnings(campaign.warnings.clone());

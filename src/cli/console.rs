@@ -115,6 +115,7 @@ impl Observer for Console {
         let counts = format!("{done}/{total} runs{failures}");
         if is_last {
             self.bar.take().inspect(|bar| bar.finish_and_clear());
+            *self = Self::new();
             return note(&format!("{counts} in {}", duration(elapsed.as_secs_f64())));
         }
         let to_go = if done > 0 {

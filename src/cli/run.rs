@@ -38,6 +38,10 @@ pub(super) struct Arguments {
     /// Also repeat the runs that ended in an error or a timeout
     #[arg(long)]
     retry_failed: bool,
+
+    /// Do not halt a method whose first runs all fail in the same way
+    #[arg(long)]
+    keep_going: bool,
 }
 
 impl Arguments {
@@ -61,6 +65,7 @@ impl Arguments {
                 threads,
                 selection,
                 signals: &signals,
+                keep_going: self.keep_going,
                 keeper_subcommand: Some(super::keeper::NAME),
             },
             &mut Console::new(),

@@ -33,6 +33,7 @@ impl Arguments {
             threads: runner::default_threads(),
             selection: snapshot.selection(task as usize),
             signals: &signals,
+            keep_going: snapshot.keep_going,
             keeper_subcommand: Some(super::keeper::NAME),
         };
         runner::run(&campaign, &folder, &options, &mut Console::new())?;

@@ -4,6 +4,7 @@ use super::Exit;
 use super::console::{self, Console};
 use super::location::Location;
 use crate::error::Result;
+use crate::runner::Failures;
 use crate::runner::slurm::{Plan, Submitted};
 use crate::search::Registry;
 use crate::words::count;
@@ -27,6 +28,10 @@ pub(super) struct Arguments {
     /// Also repeat the runs that ended in an error or a timeout
     #[arg(long)]
     retry_failed: bool,
+
+    /// Do not halt a method whose first runs all fail in the same way
+    #[arg(long)]
+    keep_going: bool,
 }
 
 impl Arguments {
@@ -35,7 +40,7 @@ impl Arguments {
         let text = match Plan::new(
             &campaign,
             &folder,
-            self.retry_failed,
+            Failures { retry_failed: self.retry_failed, keep_going: self.keep_going },
             super::slurm_job::NAME,
             &mut Console::new(),
         )? {

@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
+use super::probation::Probation;
+use super::slots::Slots;
 use super::worker::{Task, Worker};
 use super::{Observer, Progress};
 use crate::error::{Error, Result};
@@ -15,64 +17,96 @@ use crate::store::Journal;
 const TICK: Duration = Duration::from_millis(100);
 const SYNC_INTERVAL: Duration = Duration::from_secs(2);
 
-pub(super) fn drain<'a>(
-    tasks: impl Iterator<Item = Task<'a>> + Send,
-    total: usize,
-    threads: usize,
-    worker: &Worker,
-    journal: &Journal,
-    observer: &mut dyn Observer,
-) -> Result<()> {
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads.min(total)).stack_size(8 << 20).build();
-    let pool = pool.map_err(|cause| {
-        Error::new(format!("cannot start {threads} threads: {cause}")).help("lower --threads")
-    })?;
-    let (done, failed) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    let progress = || Progress { done: done.load(Relaxed), failed: failed.load(Relaxed), total };
-    // Runs whose results could not be kept would be wasted, so any error stops them all.
-    let halt = |_: &Error| worker.signals.interrupt.store(true, Relaxed);
-    let make = |task: Task| {
-        if let Some(record) = worker.run(&task)? {
-            journal.append(&record)?;
-            done.fetch_add(1, Relaxed);
-            failed.fetch_add(record.status.is_failure().into(), Relaxed);
-        }
-        Ok(())
-    };
+pub(super) struct Pool<'a> {
+    pub threads: usize,
+    /// Whether a run may take more than one slot.
+    pub has_wide_runs: bool,
+    pub worker: &'a Worker<'a>,
+    pub journal: &'a Journal,
+    pub probation: &'a Probation<'a>,
+}
 
-    let (sender, finished) = mpsc::channel();
-    let outcome = pool.in_place_scope(|scope| {
-        scope.spawn(move |_| {
-            // The bridge hands out one task at a time, which keeps their order.
-            let tasks = tasks.take_while(|_| !worker.signals.is_interrupted()).par_bridge();
-            let _ = sender.send(tasks.try_for_each(|task| make(task).inspect_err(halt)));
-        });
-        let (mut synced, mut synced_runs) = (Instant::now(), 0);
-        let mut interrupted = None;
-        loop {
-            // By then external programs are dead, and only a method that ignores its budget is
-            // left.
-            if worker.signals.is_interrupted()
-                && interrupted.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1)
-            {
-                worker.signals.allow_exit();
+impl Pool<'_> {
+    pub(super) fn drain<'a>(
+        &self,
+        tasks: impl Iterator<Item = Task<'a>> + Send,
+        total: usize,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        let Self { threads, worker, journal, probation, has_wide_runs } = *self;
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.min(total))
+            .stack_size(8 << 20)
+            .build();
+        let pool = pool.map_err(|cause| {
+            Error::new(format!("cannot start {threads} threads: {cause}")).help("lower --threads")
+        })?;
+        let (done, failed) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let (put_off, slots) = (AtomicUsize::new(0), Slots::new(threads));
+        let progress = || Progress {
+            done: done.load(Relaxed),
+            failed: failed.load(Relaxed),
+            total: total - put_off.load(Relaxed),
+        };
+        let admit = |task: Task<'a>| {
+            if !probation.admits(&task) {
+                put_off.fetch_add(1, Relaxed);
+                return None;
             }
-            observer.progress(progress(), false);
-            match finished.recv_timeout(TICK) {
-                Ok(outcome) => return outcome,
-                // A worker panicked outside a method; the scope passes that on.
-                Err(RecvTimeoutError::Disconnected) => return Ok(()),
-                Err(RecvTimeoutError::Timeout)
-                    if synced.elapsed() >= SYNC_INTERVAL && progress().done > synced_runs =>
+            // While each run takes one slot, having a thread is enough.
+            let reservation = has_wide_runs.then(|| slots.reserve(task.config.threads()));
+            Some((task, reservation))
+        };
+        // Runs whose results could not be kept would be wasted, so any error stops them all.
+        let halt = |_: &Error| worker.signals.interrupt.store(true, Relaxed);
+        let make = |task: Task| {
+            if let Some(record) = worker.run(&task)? {
+                journal.append(&record)?;
+                probation.note(&task, &record);
+                done.fetch_add(1, Relaxed);
+                failed.fetch_add(record.status.is_failure().into(), Relaxed);
+            }
+            Ok(())
+        };
+
+        let (sender, finished) = mpsc::channel();
+        let outcome = pool.in_place_scope(|scope| {
+            scope.spawn(move |_| {
+                // The bridge hands out one task at a time, which keeps their order.
+                let tasks = tasks
+                    .filter_map(admit)
+                    .take_while(|_| !worker.signals.is_interrupted())
+                    .par_bridge();
+                let _ =
+                    sender.send(tasks.try_for_each(|(task, _slots)| make(task).inspect_err(halt)));
+            });
+            let (mut synced, mut synced_runs) = (Instant::now(), 0);
+            let mut interrupted = None;
+            loop {
+                // By then external programs are dead, and only a method that ignores its budget is
+                // left.
+                if worker.signals.is_interrupted()
+                    && interrupted.get_or_insert_with(Instant::now).elapsed()
+                        > Duration::from_secs(1)
                 {
-                    (synced, synced_runs) = (Instant::now(), progress().done);
-                    journal.sync().inspect_err(halt)?;
+                    worker.signals.allow_exit();
                 }
-                Err(RecvTimeoutError::Timeout) => {}
+                observer.progress(progress(), false);
+                match finished.recv_timeout(TICK) {
+                    Ok(outcome) => return outcome,
+                    // A worker panicked outside a method; the scope passes that on.
+                    Err(RecvTimeoutError::Disconnected) => return Ok(()),
+                    Err(RecvTimeoutError::Timeout)
+                        if synced.elapsed() >= SYNC_INTERVAL && progress().done > synced_runs =>
+                    {
+                        (synced, synced_runs) = (Instant::now(), progress().done);
+                        journal.sync().inspect_err(halt)?;
+                    }
+                    Err(RecvTimeoutError::Timeout) => {}
+                }
             }
-        }
-    });
-    observer.progress(progress(), true);
-    outcome.and(journal.sync())
+        });
+        observer.progress(progress(), true);
+        outcome.and(journal.sync())
+    }
 }

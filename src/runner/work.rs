@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::worker::{Shared, Task};
-use crate::campaign::{Campaign, Config};
+use crate::campaign::{Campaign, MethodEntry};
 use crate::digest::Id;
 use crate::error::Result;
 use crate::search::Model;
@@ -106,47 +106,89 @@ impl Work {
         self.wanted.chunk_by(|a, b| a == b).filter_map(stretch).collect()
     }
 
+    /// The same work, cut down to the runs with these indices.
+    pub(super) fn only(mut self, indices: &[usize]) -> Self {
+        self.wanted.fill(false);
+        for &index in indices {
+            self.wanted[index] = true;
+        }
+        Self { count: indices.len(), ..self }
+    }
+
+    /// How many runs of each method are wanted.
+    pub(super) fn by_method(&self, campaign: &Campaign) -> Vec<usize> {
+        let mut runs = self.wanted.iter();
+        let count = |method: &MethodEntry| {
+            let own = runs.by_ref().take(method.grid.len() * campaign.runs_of_a_config());
+            own.filter(|&&wanted| wanted).count()
+        };
+        campaign.methods.iter().map(count).collect()
+    }
+
     /// A wave's instances are dropped with its last task.
     pub(super) fn tasks<'a>(
         &'a self,
         campaign: &'a Campaign,
     ) -> impl Iterator<Item = Task<'a>> + Send {
-        waves(campaign).into_iter().flat_map(move |wave| {
-            let wave: Arc<[_]> = wave
-                .into_iter()
-                .map(|i| (i, Arc::new(Shared::new(&campaign.instances[i]))))
-                .collect();
-            let rounds = (1..=campaign.repeats)
-                .flat_map(|repeat| (0..campaign.seeds.len()).map(move |s| (repeat, s)));
-            let visits = rounds.flat_map(move |round| {
-                let wave = Arc::clone(&wave);
-                (0..wave.len()).map(move |place| (round, wave[place].clone()))
-            });
-            visits.flat_map(move |((repeat, s), (i, shared))| {
-                let configs = campaign
-                    .configs()
-                    .enumerate()
-                    .filter(move |(c, _)| self.wanted[campaign.run_index(*c, i, s, repeat)]);
-                configs.map(move |(c, config): (usize, Config)| Task {
-                    config,
-                    config_id: self.config_ids[c],
-                    instance: Arc::clone(&shared),
-                    seed: campaign.seeds[s],
-                    repeat,
-                })
+        let visits = waves(campaign).into_iter().flat_map(|wave| Visit::all_to(campaign, wave));
+        visits.flat_map(|visit| self.tasks_of(campaign, visit))
+    }
+
+    fn tasks_of<'a>(
+        &'a self,
+        campaign: &'a Campaign,
+        visit: Visit<'a>,
+    ) -> impl Iterator<Item = Task<'a>> + Send {
+        let methods = campaign.methods.iter().enumerate();
+        let configs =
+            methods.flat_map(|(place, method)| method.configs().map(move |config| (place, config)));
+        configs.enumerate().filter_map(move |(c, (method, config))| {
+            let index = campaign.run_index(c, visit.instance.place, visit.seed, visit.repeat);
+            self.wanted[index].then(|| Task {
+                index,
+                method,
+                config,
+                config_id: self.config_ids[c],
+                instance: Arc::clone(&visit.instance),
+                seed: campaign.seeds[visit.seed],
+                repeat: visit.repeat,
             })
         })
     }
 }
 
+/// One instance in one round, in which each config gets a run.
+struct Visit<'a> {
+    instance: Arc<Shared<'a>>,
+    /// A place in the campaign's seeds.
+    seed: usize,
+    repeat: u32,
+}
+
+impl<'a> Visit<'a> {
+    fn all_to(campaign: &'a Campaign, wave: Vec<usize>) -> impl Iterator<Item = Self> + Send {
+        let shared = |place: usize| Arc::new(Shared::new(&campaign.instances[place], place));
+        let (wave, seeds): (Vec<_>, _) =
+            (wave.into_iter().map(shared).collect(), campaign.seeds.len());
+        (0..campaign.repeats as usize * seeds * wave.len()).map(move |turn| {
+            let round = turn / wave.len();
+            let instance = Arc::clone(&wave[turn % wave.len()]);
+            Self { instance, seed: round % seeds, repeat: (round / seeds) as u32 + 1 }
+        })
+    }
+}
+
+pub(super) fn largest_first(campaign: &Campaign) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..campaign.instances.len()).collect();
+    order.sort_by_key(|&place| std::cmp::Reverse(campaign.instances[place].nodes()));
+    order
+}
+
 /// The instances' places, from the largest, in groups that fit in memory.
 fn waves(campaign: &Campaign) -> Vec<Vec<usize>> {
-    let nodes = |&place: &usize| campaign.instances[place].nodes();
-    let mut order: Vec<usize> = (0..campaign.instances.len()).collect();
-    order.sort_by_key(|place| std::cmp::Reverse(nodes(place)));
     let (mut waves, mut room): (Vec<Vec<usize>>, usize) = (Vec::new(), 0);
-    for place in order {
-        let bytes = Model::bytes(nodes(&place));
+    for place in largest_first(campaign) {
+        let bytes = Model::bytes(campaign.instances[place].nodes());
         match waves.last_mut() {
             Some(wave) if bytes <= room => wave.push(place),
             _ => {

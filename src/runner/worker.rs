@@ -15,6 +15,9 @@ use crate::search::{self, Improvement, Method, Model, Simd, Trace};
 use crate::store::{Account, RunRecord, Status};
 
 pub(super) struct Task<'a> {
+    /// The run's number in the campaign, and its method's.
+    pub index: usize,
+    pub method: usize,
     pub config: Config<'a>,
     pub config_id: Id,
     pub instance: Arc<Shared<'a>>,
@@ -25,15 +28,18 @@ pub(super) struct Task<'a> {
 /// What an instance's runs share. The first run that needs a part makes it.
 pub(super) struct Shared<'a> {
     pub subject: &'a Subject,
+    /// Its place in the campaign.
+    pub place: usize,
     model: OnceLock<Result<Model>>,
     #[cfg(unix)]
     pub stock: super::command::Stock,
 }
 
 impl<'a> Shared<'a> {
-    pub(super) fn new(subject: &'a Subject) -> Self {
+    pub(super) fn new(subject: &'a Subject, place: usize) -> Self {
         Self {
             subject,
+            place,
             model: OnceLock::new(),
             #[cfg(unix)]
             stock: Default::default(),

@@ -99,6 +99,16 @@ impl Account {
     }
 }
 
+/// A run's message in one line: its cause, and the last of what the program printed.
+pub(crate) fn gist(message: &str) -> String {
+    let split = message.split_once("; stderr: ").or_else(|| message.split_once("; stdout: "));
+    let (cause, output) = split.unwrap_or((message, ""));
+    match output.lines().next_back() {
+        Some(last_words) => format!("{cause:.300}: {last_words:.200}"),
+        None => format!("{cause:.300}"),
+    }
+}
+
 pub(super) fn encode(record: &Record<&RunRecord>) -> serde_json::Result<Vec<u8>> {
     let mut line = Vec::with_capacity(1024);
     line.resize(CHECKSUM_DIGITS + 1, b' ');

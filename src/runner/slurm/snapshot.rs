@@ -12,7 +12,7 @@ use crate::campaign::Campaign;
 use crate::digest::Id;
 use crate::error::{Error, IoContext, Result};
 use crate::problem::read::Text;
-use crate::runner::{Selection, Work};
+use crate::runner::{Failures, Selection, Work};
 use crate::search::Registry;
 use crate::store::{Folder, Shard};
 
@@ -29,6 +29,7 @@ pub(crate) struct Snapshot {
     campaign_id: Id,
     tasks: usize,
     retry_failed: bool,
+    pub keep_going: bool,
     runs: Vec<Range<usize>>,
 }
 
@@ -38,7 +39,7 @@ impl Snapshot {
         campaign: &Campaign,
         work: &Work,
         tasks: usize,
-        retry_failed: bool,
+        Failures { retry_failed, keep_going }: Failures,
     ) -> Result<()> {
         let snapshot = Self {
             format_version: 1,
@@ -46,6 +47,7 @@ impl Snapshot {
             campaign_id: campaign.id(),
             tasks,
             retry_failed,
+            keep_going,
             runs: work.ranges(),
         };
         let write = || {

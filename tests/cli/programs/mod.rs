@@ -1,6 +1,7 @@
 //! External programs, written as people write them.
 
 mod arguments;
+mod halting;
 mod identity;
 mod isolation;
 mod protocol;

@@ -121,3 +121,19 @@ fn output_that_was_not_flushed_is_named() {
         lab.hubsweep("run --out out").exits(status).says("flush");
     }
 }
+
+#[test]
+fn a_run_with_several_threads_has_no_more_neighbours_than_slots_are_left() {
+    let script = format!(
+        "mkdir -p busy; touch busy/$1-$$; sleep 0.1; ls busy | xargs >> seen; rm busy/$1-$$; {}",
+        answer("1")
+    );
+    let lab = solver(&script, "'{n}'", "params = { n = [1, 3, 2] }\nthreads = '{n}'");
+    lab.edit("repeats = 1", "repeats = 4");
+    lab.hubsweep("run --out out --threads 3").exits(0);
+    let threads =
+        |line: &str| line.split(' ').map(|run| run[..1].parse::<u8>().unwrap()).sum::<u8>();
+    assert_eq!(lab.read("seen").lines().map(threads).max(), Some(3));
+    lab.edit("repeats = 4", "repeats = 5");
+    lab.hubsweep("run --out out --threads 1").exits(0).says("wants 3 threads");
+}

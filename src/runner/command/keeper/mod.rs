@@ -8,6 +8,7 @@
 //! those two powers.
 
 mod family;
+mod parent;
 mod processes;
 mod vigil;
 mod wire;
@@ -21,7 +22,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
 pub(super) use wire::{Cause, Ended, Order};
 use wire::{Reply, Request};
 
@@ -35,11 +35,7 @@ const INTERRUPT_GRACE: Duration = Duration::from_millis(300);
 
 /// Acts as a keeper, whose socket is the standard input.
 pub(crate) fn serve() -> io::Result<()> {
-    // A scheduler signals every process, and this one has to outlast hubsweep. Unlike ignoring
-    // them, a handler does not pass on to programs.
-    for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU] {
-        signal_hook::flag::register(signal, std::sync::Arc::<AtomicBool>::default())?;
-    }
+    let parent = parent::Parent::listen()?;
     #[cfg(target_os = "linux")]
     let adopts_orphans = {
         // Under another name it survives `pkill -9 hubsweep`, and can clean up.
@@ -49,7 +45,7 @@ pub(crate) fn serve() -> io::Result<()> {
     #[cfg(not(target_os = "linux"))]
     let adopts_orphans = false;
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    vigil::serve(&socket, rustix::process::getppid(), adopts_orphans);
+    vigil::serve(&socket, Some(&parent), adopts_orphans);
     Ok(())
 }
 

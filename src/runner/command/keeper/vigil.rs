@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal};
 
 use super::family::Family;
-use super::processes;
+use super::parent::Parent;
 use super::wire::{self, Cause, Ended, Order, Reply, Request};
 use crate::campaign::StopSignal;
 use crate::store::Scratch;
@@ -24,7 +24,7 @@ const TICK: Duration = Duration::from_millis(20);
 const LINGER: Duration = Duration::from_millis(100);
 
 /// Serves until it is dismissed, or hubsweep dies. `parent` is hubsweep, if that is another process.
-pub(super) fn serve(socket: &UnixStream, parent: Option<Pid>, adopts_orphans: bool) {
+pub(super) fn serve(socket: &UnixStream, parent: Option<&Parent>, adopts_orphans: bool) {
     let mut scratch = None;
     let mut take_orders = || {
         wire::send(socket, &Reply::Ready, &[])?;
@@ -60,7 +60,7 @@ struct Vigil<'a> {
     family: Family,
     /// Readable once the leader has ended, where the system offers that.
     exit: Option<OwnedFd>,
-    parent: Option<Pid>,
+    parent: Option<&'a Parent>,
     started: Instant,
     cause: Cause,
     /// These times count from the start.
@@ -75,7 +75,7 @@ impl<'a> Vigil<'a> {
     fn start(
         order: &'a Order,
         files: Vec<OwnedFd>,
-        parent: Option<Pid>,
+        parent: Option<&'a Parent>,
         adopts_orphans: bool,
     ) -> io::Result<(Self, u32)> {
         let [stdout, stderr] =
@@ -120,6 +120,9 @@ impl<'a> Vigil<'a> {
                 }
             }
             let now = self.started.elapsed();
+            if let Some(parent) = self.parent {
+                parent.relay_signals();
+            }
             if self.family.reap_leader() {
                 self.leader_ended.get_or_insert(now);
                 // When a stopped wrapper dies first, the solver under it still gets its grace.
@@ -221,12 +224,12 @@ impl<'a> Vigil<'a> {
 
     /// While hubsweep is suspended, so are the program and its clock.
     fn follow_suspension(&mut self, socket: &UnixStream) -> io::Result<()> {
-        let Some(parent) = self.parent.filter(|&parent| processes::is_suspended(parent)) else {
+        let Some(parent) = self.parent.filter(|parent| parent.is_suspended()) else {
             return Ok(());
         };
         let since = Instant::now();
         self.family.signal(Signal::STOP);
-        while processes::is_suspended(parent)
+        while parent.is_suspended()
             && wire::ready([Some(socket.as_fd())], 5 * TICK)? == [false]
         {}
         self.family.signal(Signal::CONT);

@@ -1,0 +1,53 @@
+//! hubsweep, as a keeper in a process of its own sees it.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use rustix::process::{Pid, Signal, getppid, kill_process};
+
+use super::processes;
+
+/// Those that hubsweep acts on.
+const RELAYED: [Signal; 8] = [
+    Signal::HUP,
+    Signal::INT,
+    Signal::QUIT,
+    Signal::TERM,
+    Signal::USR1,
+    Signal::USR2,
+    Signal::XCPU,
+    Signal::CONT,
+];
+
+pub(super) struct Parent {
+    pid: Option<Pid>,
+    heard: [Arc<AtomicBool>; RELAYED.len()],
+}
+
+impl Parent {
+    /// A scheduler signals every process, and a keeper has to outlast hubsweep. Unlike ignoring a
+    /// signal, a handler does not pass on to programs.
+    pub(super) fn listen() -> io::Result<Self> {
+        let parent = Self { pid: getppid(), heard: Default::default() };
+        for (signal, heard) in RELAYED.iter().zip(&parent.heard) {
+            signal_hook::flag::register(signal.as_raw(), Arc::clone(heard))?;
+        }
+        Ok(parent)
+    }
+
+    /// Whoever signals a program's parent means hubsweep.
+    pub(super) fn relay_signals(&self) {
+        for (&signal, heard) in RELAYED.iter().zip(&self.heard) {
+            if heard.swap(false, Relaxed)
+                && let Some(pid) = self.pid.filter(|_| getppid() == self.pid)
+            {
+                let _ = kill_process(pid, signal);
+            }
+        }
+    }
+
+    pub(super) fn is_suspended(&self) -> bool {
+        self.pid.is_some_and(processes::is_suspended)
+    }
+}

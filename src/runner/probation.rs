@@ -1,0 +1,122 @@
+//! Halts a method whose first runs all fail in the same way.
+//!
+//! The first runs are of few configs on the largest instances, where a sound method may fail. So
+//! after them its runs are only put off, while a sample of its other configs and instances is
+//! tried. Any other outcome clears it, and what was put off is made up for.
+
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::worker::Task;
+use crate::campaign::Campaign;
+use crate::store::{Census, RunRecord, Stored, gist};
+use crate::words::count;
+
+const FIRST_RUNS: usize = 10;
+
+/// Configs and instances are each cut into this many stretches, and the last is tried too.
+const STRETCHES: usize = 4;
+
+pub(super) struct Probation<'a> {
+    campaign: &'a Campaign,
+    /// Each instance's place, from the largest.
+    size_ranks: Vec<usize>,
+    methods: Vec<(AtomicBool, Mutex<Trial>)>,
+}
+
+#[derive(Default)]
+struct Trial {
+    failures: usize,
+    /// The first one's message and log.
+    example: Option<(String, Option<String>)>,
+    tried: HashSet<[usize; 2]>,
+    /// The runs' indices.
+    put_off: Vec<usize>,
+}
+
+impl<'a> Probation<'a> {
+    pub(super) fn new(campaign: &'a Campaign, stored: &Stored, keep_going: bool) -> Self {
+        let mut size_ranks = vec![0; campaign.instances.len()];
+        for (rank, place) in super::work::largest_first(campaign).into_iter().enumerate() {
+            size_ranks[place] = rank;
+        }
+        let trial = |census: Census| {
+            (AtomicBool::new(keep_going || census.stored() > census.failed()), Mutex::default())
+        };
+        Self {
+            campaign,
+            size_ranks,
+            methods: Census::by_method(campaign, stored).into_iter().map(trial).collect(),
+        }
+    }
+
+    /// Unless the method is cleared.
+    fn trial(&self, method: usize) -> Option<MutexGuard<'_, Trial>> {
+        let (is_cleared, trial) = &self.methods[method];
+        (!is_cleared.load(Relaxed)).then(|| trial.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub(super) fn admits(&self, task: &Task) -> bool {
+        let Some(mut trial) = self.trial(task.method) else { return true };
+        let stretch = |place: usize, of: usize| place * STRETCHES / (of - 1).max(1);
+        let is_untried = trial.tried.insert([
+            stretch(task.config.index, task.config.method.grid.len()),
+            stretch(self.size_ranks[task.instance.place], self.size_ranks.len()),
+        ]);
+        let is_admitted = trial.failures < FIRST_RUNS || is_untried;
+        trial.put_off.extend((!is_admitted).then_some(task.index));
+        is_admitted
+    }
+
+    pub(super) fn note(&self, task: &Task, record: &RunRecord) {
+        let Some(mut trial) = self.trial(task.method) else { return };
+        let message = record.message.clone().unwrap_or_default();
+        let (first, _) = trial.example.get_or_insert((message.clone(), record.program.log.clone()));
+        if record.status.is_failure() && manner(first) == manner(&message) {
+            trial.failures += 1;
+        } else {
+            self.methods[task.method].0.store(true, Relaxed);
+        }
+    }
+
+    /// The runs that were put off of the methods that have since been cleared.
+    pub(super) fn take_arrears(&self) -> Vec<usize> {
+        let cleared = self.methods.iter().filter(|(is_cleared, _)| is_cleared.load(Relaxed));
+        let put_off = |(_, trial): &(_, Mutex<Trial>)| {
+            std::mem::take(&mut trial.lock().unwrap_or_else(PoisonError::into_inner).put_off)
+        };
+        cleared.flat_map(put_off).collect()
+    }
+
+    /// One for each method that is halted.
+    pub(super) fn warnings(&self, out: &std::path::Path) -> Vec<String> {
+        let warning = |(place, method): (usize, &crate::campaign::MethodEntry)| {
+            let trial = self.trial(place).filter(|trial| !trial.put_off.is_empty())?;
+            let (message, log) = trial.example.as_ref()?;
+            let log = log.as_ref().map(|log| format!("; see {}", out.join(log).display()));
+            Some(format!(
+                "method `{}` is halted with {} left, as its first {} all failed in the same way: \
+                 {}{}. When that is mended, give `run --retry-failed`; `--keep-going` halts nothing",
+                method.name,
+                count(trial.put_off.len(), "run"),
+                trial.failures,
+                gist(message),
+                log.unwrap_or_default()
+            ))
+        };
+        self.campaign.methods.iter().enumerate().filter_map(warning).collect()
+    }
+}
+
+/// A failure without the numbers and paths that differ from run to run, but with its exit status.
+fn manner(message: &str) -> Vec<String> {
+    let (mut words, mut is_a_status) = (Vec::new(), false);
+    for word in gist(message).split_whitespace() {
+        if is_a_status || !word.contains(|letter: char| letter.is_ascii_digit() || letter == '/') {
+            words.push(word.to_owned());
+        }
+        is_a_status = word == "status:";
+    }
+    words
+}

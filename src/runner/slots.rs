@@ -1,0 +1,39 @@
+//! The pool's slots, of which a program with several threads takes several.
+
+use std::sync::{Condvar, Mutex, PoisonError};
+
+pub(super) struct Slots {
+    all: usize,
+    free: Mutex<usize>,
+    freed: Condvar,
+}
+
+/// Held until dropped.
+pub(super) struct Reservation<'a> {
+    slots: &'a Slots,
+    count: usize,
+}
+
+impl Slots {
+    pub(super) fn new(all: usize) -> Self {
+        Self { all, free: Mutex::new(all), freed: Condvar::new() }
+    }
+
+    /// Waits for `count` slots, or for all. Callers take turns, so a wide run is never overtaken.
+    pub(super) fn reserve(&self, count: usize) -> Reservation<'_> {
+        let (count, free) =
+            (count.min(self.all), self.free.lock().unwrap_or_else(PoisonError::into_inner));
+        *self
+            .freed
+            .wait_while(free, |free| *free < count)
+            .unwrap_or_else(PoisonError::into_inner) -= count;
+        Reservation { slots: self, count }
+    }
+}
+
+impl Drop for Reservation<'_> {
+    fn drop(&mut self) {
+        *self.slots.free.lock().unwrap_or_else(PoisonError::into_inner) += self.count;
+        self.slots.freed.notify_all();
+    }
+}
