@@ -24,6 +24,11 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
+    /// The first config with each value.
+    pub(super) fn first_configs(&self) -> impl Iterator<Item = usize> {
+        (0..self.axis.len()).map(|place| place * self.stride)
+    }
+
     /// The place on the axis of a config's value.
     pub(crate) fn place(&self, config: usize) -> usize {
         config / self.stride % self.axis.len()

@@ -70,6 +70,11 @@ impl MethodEntry {
         }
     }
 
+    /// The slots of the pool that its widest run takes.
+    pub(crate) fn most_threads(&self) -> usize {
+        self.program().map_or(1, |program| program.most_threads(&self.grid))
+    }
+
     pub(crate) fn configs(&self) -> impl Iterator<Item = Config<'_>> {
         (0..self.grid.len()).map(|index| Config { method: self, index })
     }

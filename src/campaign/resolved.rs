@@ -131,6 +131,39 @@ impl Resolved {
     }
 }
 
+impl MethodEntry {
+    /// What sets the program apart from an earlier one of its name, and how to keep that one's runs.
+    pub(crate) fn why_not(
+        &self,
+        program: &Program,
+        earlier: &ResolvedMethod,
+        has_runs: bool,
+    ) -> String {
+        let now = ResolvedMethod::of(self);
+        let mut changes = now.program_changes_since(earlier);
+        if changes.is_empty() {
+            changes.push(format!(
+                "its revision changed from {} to {}",
+                earlier.revision, now.revision
+            ));
+        }
+        let is_only_rebuilt = now.command == earlier.command
+            && program.terms.honour(&earlier.terms.clone().unwrap_or_default());
+        let remedy = match (is_only_rebuilt, has_runs) {
+            (true, true) => format!(
+                "if the results are the same, keep both with `build = [{}, {}]`",
+                now.revision, earlier.revision
+            ),
+            (true, false) => format!(
+                "if the results are the same, keep them with `build = {}`",
+                earlier.revision
+            ),
+            (false, _) => "undo that to get them back".to_owned(),
+        };
+        format!("{}; {remedy}", changes.join(", and "))
+    }
+}
+
 impl ResolvedMethod {
     fn of(method: &MethodEntry) -> Self {
         const MOST_SPELT_OUT: usize = 1_000;
@@ -200,26 +233,9 @@ impl ResolvedMethod {
             && self.zip.iter().all(|names| have_together(names))
     }
 
-    fn changes_since(&self, old: &Self) -> Vec<String> {
-        if self.kind != old.kind {
-            return vec![format!("its kind changed from `{}` to `{}`", old.kind, self.kind)];
-        }
+    fn program_changes_since(&self, old: &Self) -> Vec<String> {
         let mut changes = Vec::new();
-        if self.revision != old.revision {
-            changes
-                .push(format!("its revision changed from {} to {}", old.revision, self.revision));
-        }
-        let differs = [
-            ("budget", self.budget != old.budget),
-            ("zip", self.zip != old.zip),
-            ("command", self.command != old.command),
-        ];
-        changes.extend(
-            differs
-                .iter()
-                .filter(|(_, differs)| *differs)
-                .map(|(what, _)| format!("its {what} changed")),
-        );
+        changes.extend((self.command != old.command).then(|| "its command changed".to_owned()));
         let rebuilt = self
             .files
             .iter()
@@ -236,6 +252,26 @@ impl ResolvedMethod {
             let keys = terms.differences(&old.terms.clone().unwrap_or_default());
             changes.extend(keys.iter().map(|key| format!("its `{key}` changed")));
         }
+        changes
+    }
+
+    fn changes_since(&self, old: &Self) -> Vec<String> {
+        if self.kind != old.kind {
+            return vec![format!("its kind changed from `{}` to `{}`", old.kind, self.kind)];
+        }
+        let mut changes = Vec::new();
+        if self.revision != old.revision {
+            changes
+                .push(format!("its revision changed from {} to {}", old.revision, self.revision));
+        }
+        let differs = [("budget", self.budget != old.budget), ("zip", self.zip != old.zip)];
+        changes.extend(
+            differs
+                .iter()
+                .filter(|(_, differs)| *differs)
+                .map(|(what, _)| format!("its {what} changed")),
+        );
+        changes.extend(self.program_changes_since(old));
         for (name, now) in &self.params {
             changes.extend(match (old.params.get(name), now.as_array()) {
                 (Some(then), _) if then == now => None,

@@ -1,7 +1,9 @@
 //! Results go to stdout; progress, warnings and errors to stderr.
 
+use std::collections::BTreeSet;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use comfy_table::{CellAlignment, LineStyle, Table, TableStyle};
@@ -49,7 +51,12 @@ pub(super) fn note(message: &str) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
+/// What was said before a campaign ran is not said again after it.
 pub(super) fn warn(message: &str) {
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if SAID.lock().is_ok_and(|mut said| !said.insert(message.to_owned())) {
+        return;
+    }
     let style = if has_colour() {
         clap::builder::styling::AnsiColor::Yellow.on_default().bold()
     } else {

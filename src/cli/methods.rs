@@ -15,7 +15,8 @@ pub(super) struct Arguments {
 const COMMAND: &str = "\
 command: an external program, given as `command = [\"./solver\", \"{instance}\", ...]`
  It takes any parameters.
- Placeholders: {instance}, {lp}, {mps}, {seed}, {time_limit}, {evaluations}, and each parameter.
+ Placeholders: {instance}, {lp}, {mps}, {seed}, {time_limit}, {evaluations}, {workdir},
+ {solution}, and each parameter.
  It prints a line like {\"allocation\": [3, 4, 3, 4]}.";
 
 impl Arguments {

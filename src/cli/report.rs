@@ -40,10 +40,7 @@ pub(super) fn write(campaign: &Campaign, folder: &Folder) -> Result<Exit> {
             .help("make them with `hubsweep run`, or name their folder with --out"));
     }
     report::publish(campaign, folder, stored, Rewrite::Always, |analysis| {
-        reasons
-            .iter()
-            .filter(|_| analysis.is_partial())
-            .for_each(|reason| console::note(&format!("since the last run: {reason}")));
+        reasons.iter().filter(|_| analysis.is_partial()).for_each(|reason| console::warn(reason));
         summary::show(analysis, folder)
     })?
 }

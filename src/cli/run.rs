@@ -1,9 +1,11 @@
 //! `hubsweep run`.
 
+use std::path::Path;
+
 use super::console::{self, Console};
 use super::location::Location;
 use super::{Exit, summary};
-use crate::campaign::Campaign;
+use crate::campaign::{Campaign, MethodEntry, Program};
 use crate::error::Result;
 use crate::report::{self, Rewrite};
 use crate::runner::{self, Selection, Signals, Work, slurm};
@@ -27,7 +29,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
 
-    /// Count the jobs and runs, and change nothing
+    /// Count the jobs and runs, list the programs' tracked files, and change nothing
     #[arg(long)]
     dry_run: bool,
 
@@ -120,6 +122,37 @@ fn dry_run(campaign: &Campaign, folder: &Folder, selection: &Selection) -> Resul
             .filter(|_| left > 0)
             .map(|reason| format!("  {reason}")),
     );
+    lines.extend(campaign.programs().map(|(method, program)| tracked(method, program, &stored)));
     console::print(&lines.join("\n"))?;
+    stored.drift(campaign).iter().for_each(|warning| console::warn(warning));
     Ok(Exit::Done)
+}
+
+/// The files of a program, by what a change in them does.
+fn tracked(method: &MethodEntry, program: &Program, stored: &Stored) -> String {
+    const MOST_LISTED: usize = 60;
+    let (name, survey) = (&method.name, method.survey());
+    if program.has_declared_build() {
+        return format!("method `{name}` is build {}; no file is tracked", program.revision());
+    }
+    let mut groups =
+        ["a change reruns", "a change warns", "its output"].map(|effect| (effect, Vec::new()));
+    for file in survey.files.iter().filter(|file| !file.is_our_log()) {
+        let is_output = stored.written.contains_key(&file.name);
+        groups[if is_output { 2 } else { usize::from(!program.is_made_of(file)) }]
+            .1
+            .push(file.name.as_str());
+    }
+    let mut text = format!("method `{name}` is revision {}", program.revision());
+    for (effect, mut names) in groups.into_iter().filter(|(_, names)| !names.is_empty()) {
+        names.sort_by_key(|name| Path::new(name).is_absolute());
+        let hidden = names.split_off(names.len().min(MOST_LISTED)).len();
+        let more = if hidden > 0 { format!(", and {hidden} more") } else { String::new() };
+        text += &format!("\n  {effect}: {}{more}", names.join(", "));
+    }
+    text + if survey.is_cut {
+        "\n  there are too many to track all: list those that matter in `files`"
+    } else {
+        ""
+    }
 }

@@ -22,7 +22,10 @@ impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let (campaign, folder) = self.location.open(registry)?;
         let stored = Stored::read(&folder, &campaign)?;
-        stored.warnings().iter().for_each(|warning| console::warn(warning));
+        [stored.warnings(), stored.drift(&campaign)]
+            .concat()
+            .iter()
+            .for_each(|warning| console::warn(warning));
         let by_method = Census::by_method(&campaign, &stored);
         let (total, writers) = (Census::total(&by_method), Lock::live_writers(&folder));
 

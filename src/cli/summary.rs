@@ -48,7 +48,7 @@ fn jobs(analysis: &Analysis) -> String {
             if campaign.seeds.len() > 1 { format!(", seed {}", job.seed) } else { String::new() };
         vec![
             format!("{}{seed}", campaign.instances[job.instance].name),
-            analysis.label(job.config),
+            analysis.flagged_label(job.config, job.overtime),
             fixed(job.measures.map(|measures| measures.sol), style.digits),
             fixed(job.measures.map(|measures| measures.desv), style.digits),
             fixed(job.measures.map(|measures| measures.gap), style.digits),
@@ -64,7 +64,7 @@ fn ranking(analysis: &Analysis) -> String {
     let rows = analysis.leaders.iter().take(MOST_CONFIGS).map(|&config| {
         let standing = &analysis.configs[config];
         vec![
-            analysis.label(config),
+            analysis.flagged_label(config, standing.overtime),
             fixed(standing.mean_rank, 2),
             fixed(standing.desv(), style.digits + 1),
             fixed(standing.gap(), style.digits + 1),

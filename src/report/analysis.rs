@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 
 use super::comparison::Comparison;
 use super::measures::Measures;
+use super::overtime::{is_late, is_overtime};
 use crate::campaign::{Campaign, Config, Subject};
 use crate::problem::{Reference, ReferenceKind};
 use crate::store::{Census, ConfigRuns, Entry, Stored};
@@ -25,6 +26,8 @@ pub(crate) struct Analysis<'a> {
     pub leaders: Vec<usize>,
     /// The processors that the runs were timed on.
     pub(super) cpus: BTreeSet<&'a str>,
+    /// Warnings of programs whose files have changed since their runs.
+    pub(super) drift: Vec<String>,
 }
 
 pub(crate) struct Job {
@@ -34,6 +37,8 @@ pub(crate) struct Job {
     pub seed: u64,
     pub runs: usize,
     pub feasible: usize,
+    /// The runs whose answer came after the time limit.
+    pub overtime: usize,
     pub measures: Option<Measures>,
 }
 
@@ -48,6 +53,9 @@ pub(crate) struct Standing<'a> {
     pub feasible: usize,
     pub optima: usize,
     pub hits: usize,
+    pub overtime: usize,
+    /// Wall and CPU seconds of all its runs.
+    pub(super) times: [f64; 2],
     /// Of Desv, Gap, mean Gap and TE.
     sums: [f64; 4],
     pub mean_rank: Option<f64>,
@@ -78,6 +86,7 @@ impl Standing<'_> {
         self.jobs += 1;
         self.runs += job.runs;
         self.feasible += job.feasible;
+        self.overtime += job.overtime;
         if let Some(measures) = &job.measures {
             self.solved += 1;
             self.optima += usize::from(measures.hits > 0);
@@ -103,6 +112,8 @@ impl<'a> Analysis<'a> {
                 feasible: 0,
                 optima: 0,
                 hits: 0,
+                overtime: 0,
+                times: [0.0; 2],
                 sums: [0.0; 4],
                 mean_rank: None,
             }
@@ -126,6 +137,7 @@ impl<'a> Analysis<'a> {
             comparison: Comparison::default(),
             leaders: Vec::new(),
             cpus: BTreeSet::new(),
+            drift: stored.drift(campaign),
         };
         (0..campaign.instances.len()).for_each(|instance| analysis.add_instance(instance));
         (analysis.comparison, analysis.leaders) =
@@ -146,14 +158,22 @@ impl<'a> Analysis<'a> {
                 .map(|value| Reference { value, kind: ReferenceKind::CampaignBest })
         });
         self.references.push(reference);
-        let mut feasible = Vec::new();
+        let (mut feasible, mut records) = (Vec::new(), self.stored.records());
         for (config, seed) in jobs(self.configs.len()) {
-            let mut runs = 0;
+            let (mut runs, mut overtime, method) = (0, 0, self.configs[config].config.method);
             feasible.clear();
             for entry in runs_of(campaign, &self.configs[config], subject, seed) {
                 runs += 1;
                 feasible.extend(entry.cost().map(|cost| (cost, entry.seconds)));
                 self.census.count(entry);
+                // Only a run that lasted too long can have answered too late.
+                let may_be_late = entry.cost().is_some() && is_late(method, entry.seconds);
+                overtime += usize::from(
+                    may_be_late
+                        && records.read(entry).is_ok_and(|record| is_overtime(method, &record)),
+                );
+                let [wall, cpu] = &mut self.configs[config].times;
+                (*wall, *cpu) = (*wall + entry.seconds, *cpu + entry.cpu_seconds);
                 self.cpus.extend(
                     self.stored
                         .sittings
@@ -168,6 +188,7 @@ impl<'a> Analysis<'a> {
                     seed,
                     runs,
                     feasible: feasible.len(),
+                    overtime,
                     measures: reference.and_then(|reference| Measures::of(&feasible, reference)),
                 };
                 self.configs[config].add(&job);
@@ -188,6 +209,11 @@ impl<'a> Analysis<'a> {
 
     pub(crate) fn label(&self, config: usize) -> String {
         self.configs[config].config.label()
+    }
+
+    /// The label as a ranking shows it.
+    pub(crate) fn flagged_label(&self, config: usize, overtime: usize) -> String {
+        self.label(config) + if overtime > 0 { " (overtime)" } else { "" }
     }
 
     /// The best `most` configs, in the campaign's order.

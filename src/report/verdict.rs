@@ -14,6 +14,26 @@ pub(crate) struct Verdict {
 
 impl Verdict {
     pub(crate) fn of(analysis: &Analysis) -> Self {
+        let mut verdict = Self::by_rank(analysis);
+        let mut late =
+            analysis.leaders.iter().filter(|&&config| analysis.configs[config].overtime > 0);
+        if let Some(&first) = late.next() {
+            let others = Some(late.count()).filter(|&others| others > 0);
+            let others = others.map(|others| format!(" and {}", count(others, "other config")));
+            verdict.detail += &format!(
+                " {}{} ran into overtime: answers from after the time limit are counted, so the \
+                 comparison is not fair.",
+                analysis.label(first),
+                others.unwrap_or_default()
+            );
+            if analysis.leaders.len() > 1 && analysis.leaders[0] == first {
+                verdict.headline += ", with overtime";
+            }
+        }
+        verdict
+    }
+
+    fn by_rank(analysis: &Analysis) -> Self {
         let say = |headline: String, detail: String| Self { headline, detail };
         let Some(&best) = analysis.leaders.first() else {
             return say("No runs are stored yet".into(), "`hubsweep run` makes them.".into());

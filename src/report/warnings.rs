@@ -1,33 +1,40 @@
 //! What must be known before a campaign's numbers are published.
 
-use super::Analysis;
+use super::analysis::{Job, Standing};
+use super::{Analysis, overtime};
+use crate::campaign::MethodEntry;
 use crate::problem::ReferenceKind;
-use crate::store::{Entry, Status};
+use crate::store::{Entry, Status, gist};
 use crate::words::count;
+
+const MOST_OF_A_KIND: usize = 10;
 
 impl Analysis<'_> {
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let about_runs = [
-            self.about(
-                |run| run.status.is_failure(),
-                "failed, and `run --retry-failed` repeats failures",
-            ),
-            self.about(
-                |run| run.status == Status::Infeasible,
-                "gave no feasible solution, which no mean shows, but the ranks do",
-            ),
-            self.about(
-                |run| run.status == Status::Ok && run.has_message,
-                "had a fault in the program's output",
-            ),
-        ];
-        about_runs
-            .into_iter()
-            .flatten()
-            .chain(self.contradictions().take(10))
-            .chain(self.mixed_cpus())
-            .chain(self.diverging_times())
-            .collect()
+        let mut warnings = self.drift.clone();
+        warnings.extend(self.about(
+            |run| run.status.is_failure(),
+            "failed, and `run --retry-failed` repeats failures",
+        ));
+        warnings.extend(self.about(
+            |run| run.status == Status::Infeasible,
+            "gave no feasible solution, which no mean shows, but the ranks do",
+        ));
+        warnings.extend(self.about(
+            |run| run.status == Status::Ok && run.has_message,
+            "had a fault in the program's output",
+        ));
+        warnings.extend(self.campaign.methods.iter().filter_map(|method| self.miscounting(method)));
+        warnings.extend(self.overtime().take(MOST_OF_A_KIND));
+        warnings.extend(self.contradictions().take(MOST_OF_A_KIND));
+        warnings.extend(self.mixed_cpus());
+        warnings.extend(self.diverging_times());
+        warnings
+    }
+
+    /// Why stored runs of the campaign's programs are missing from an unfinished campaign.
+    pub(super) fn left_out(&self) -> Vec<String> {
+        if self.is_partial() { self.stored.left_out(self.campaign) } else { Vec::new() }
     }
 
     /// Says so if some optima and Gaps are only relative to the campaign's own best.
@@ -54,23 +61,60 @@ impl Analysis<'_> {
             .flat_map(|job| self.runs(job).map(move |run| (job, run)))
             .filter(|(_, run)| concerns(run));
         let (job, first) = runs.next()?;
-        let message = self
-            .stored
-            .records()
-            .read(first)
-            .ok()
-            .and_then(|record| record.message)
-            .unwrap_or_default();
-        // The end of a program's stderr says most.
-        let (cause, stderr) = message.split_once("; stderr: ").unwrap_or((&message, ""));
-        let last_words =
-            stderr.lines().next_back().map(|line| format!(": {line:.200}")).unwrap_or_default();
-        let (config, instance) =
-            (self.label(job.config), &self.campaign.instances[job.instance].name);
+        let record = self.stored.records().read(first).ok();
+        let message = record.as_ref().and_then(|record| record.message.as_deref()).map(gist);
+        let log = record.and_then(|record| record.program.log).map(|log| format!(" (see {log})"));
         Some(format!(
-            "{} {what}; first {config} on {instance}: {cause:.200}{last_words}",
-            count(1 + runs.count(), "run")
+            "{} {what}; first {}: {}{}",
+            count(1 + runs.count(), "run"),
+            self.name_of(job),
+            message.unwrap_or_default(),
+            log.unwrap_or_default()
         ))
+    }
+
+    fn name_of(&self, job: &Job) -> String {
+        format!("{} on {}", self.label(job.config), self.campaign.instances[job.instance].name)
+    }
+
+    /// Whether a program seems to count nodes from 0. One valid answer proves little either way, so
+    /// all are weighed.
+    pub(super) fn counts_from_zero(&self, method: &MethodEntry) -> bool {
+        let mut votes = [0, 0];
+        if method.program().is_some_and(|program| !program.states_first_node) {
+            for first in
+                self.stored.runs_of(self.campaign, method).filter_map(|run| run.counts_from)
+            {
+                votes[usize::from(first > 0)] += 1;
+            }
+        }
+        votes[0] > 2 * votes[1]
+    }
+
+    fn miscounting(&self, method: &MethodEntry) -> Option<String> {
+        self.counts_from_zero(method).then(|| {
+            format!(
+                "method `{}` seems to count nodes from 0, and then even the costs of its `ok` runs \
+                 are wrong: set `first_node = 0`, or `first_node = 1` if they are meant so",
+                method.name
+            )
+        })
+    }
+
+    fn overtime(&self) -> impl Iterator<Item = String> {
+        let late = self.configs.iter().enumerate().filter(|(_, standing)| standing.overtime > 0);
+        late.filter_map(|(config, standing)| {
+            let job = self.jobs.iter().find(|job| job.config == config && job.overtime > 0)?;
+            let mut records = self.stored.records();
+            let example = self.runs(job).find_map(|run| {
+                overtime::describe(standing.config.method, &records.read(run).ok()?)
+            })?;
+            Some(format!(
+                "{} answered after the time limit; first {}: {example}",
+                count(standing.overtime, "run"),
+                self.name_of(job)
+            ))
+        })
     }
 
     fn contradictions(&self) -> impl Iterator<Item = String> {
@@ -97,19 +141,47 @@ impl Analysis<'_> {
         })
     }
 
-    fn diverging_times(&self) -> Option<String> {
-        let (wall, cpu) = (self.census.seconds, self.census.cpu_seconds);
-        let cause = if cpu < wall {
-            "the machine was busy, or the runs waited"
-        } else {
-            "a method used several threads"
+    /// For each config, as one with several threads hides in the sum of all.
+    fn diverging_times(&self) -> Vec<String> {
+        let of_config = |standing: &Standing| {
+            let divergence = divergence(standing.times, standing.config.threads())?;
+            Some(format!("{}: {divergence}", standing.config.label()))
         };
-        // Below a second in all, the clocks' own noise would set this off.
-        (wall.max(cpu) >= 1.0 && !(0.8..1.25).contains(&(cpu / wall))).then(|| {
-            format!(
-                "CPU time ({cpu:.1} s) and wall time ({wall:.1} s) diverge: {cause}; TE is wall \
-                 time"
-            )
-        })
+        let mut warnings: Vec<String> = self.configs.iter().filter_map(of_config).collect();
+        if warnings.len() > MOST_OF_A_KIND {
+            let hidden = warnings.split_off(MOST_OF_A_KIND - 1).len();
+            warnings.push(format!("CPU time and wall time diverge for {hidden} more configs"));
+        }
+        // Many short configs may each be below the noise.
+        let widest = self.campaign.methods.iter().map(MethodEntry::most_threads).max().unwrap_or(1);
+        let overall = divergence([self.census.seconds, self.census.cpu_seconds], widest);
+        warnings.extend(overall.filter(|_| warnings.is_empty()));
+        warnings
+    }
+}
+
+fn divergence([wall, cpu]: [f64; 2], threads: usize) -> Option<String> {
+    // Over shorter times the clocks' own noise would set this off.
+    let cause = if wall >= 1.0 && cpu < 0.8 * wall {
+        "the machine was busy, or the runs waited"
+    } else if cpu >= 0.3 && cpu >= 1.25 * wall * threads as f64 {
+        "it used more threads than `threads` reserves, which slows its neighbours"
+    } else {
+        return None;
+    };
+    Some(format!(
+        "CPU time ({cpu:.1} s) and wall time ({wall:.1} s) diverge: {cause}; TE is wall time"
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::divergence;
+
+    #[test]
+    fn times_diverge_unless_the_threads_are_declared() {
+        assert!(divergence([0.6, 1.2], 1).unwrap().contains("`threads`"));
+        assert!(divergence([10.0, 5.0], 1).unwrap().contains("busy"));
+        assert_eq!([divergence([0.6, 1.2], 2), divergence([0.01, 0.1], 1)], [None, None]);
     }
 }

@@ -9,6 +9,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::probation::Probation;
 use super::slots::Slots;
+use super::watch::Watch;
 use super::worker::{Task, Worker};
 use super::{Observer, Progress};
 use crate::error::{Error, Result};
@@ -24,6 +25,8 @@ pub(super) struct Pool<'a> {
     pub worker: &'a Worker<'a>,
     pub journal: &'a Journal,
     pub probation: &'a Probation<'a>,
+    /// One for each method.
+    pub watches: &'a [Watch<'a>],
 }
 
 impl Pool<'_> {
@@ -33,7 +36,7 @@ impl Pool<'_> {
         total: usize,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        let Self { threads, worker, journal, probation, has_wide_runs } = *self;
+        let Self { threads, worker, journal, probation, watches, has_wide_runs } = *self;
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.min(total))
             .stack_size(8 << 20)
@@ -60,7 +63,8 @@ impl Pool<'_> {
         // Runs whose results could not be kept would be wasted, so any error stops them all.
         let halt = |_: &Error| worker.signals.interrupt.store(true, Relaxed);
         let make = |task: Task| {
-            if let Some(record) = worker.run(&task)? {
+            if let Some(mut record) = worker.run(&task)? {
+                record.program.wrote = watches[task.method].after_a_run();
                 journal.append(&record)?;
                 probation.note(&task, &record);
                 done.fetch_add(1, Relaxed);

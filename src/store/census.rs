@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Entry, Status, Stored};
-use crate::campaign::{Campaign, Config};
+use crate::campaign::{Campaign, MethodEntry};
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Census {
@@ -18,28 +18,14 @@ pub(crate) struct Census {
 }
 
 impl Census {
-    /// One census for each method. It walks only the configs that have stored runs.
+    /// One census for each method.
     pub(crate) fn by_method(campaign: &Campaign, stored: &Stored) -> Vec<Self> {
-        let census = |method: &crate::campaign::MethodEntry| {
+        let census = |method: &MethodEntry| {
             let mut census = Self {
                 planned: method.grid.len() * campaign.runs_of_a_config(),
                 ..Self::default()
             };
-            let configs = (0..if stored.is_empty() { 0 } else { method.grid.len() })
-                .map(|index| stored.of_config(Config { method, index }.id()));
-            for runs in configs.filter(|runs| !runs.is_empty()) {
-                for instance in &campaign.instances {
-                    let jobs = campaign.seeds.iter().map(|&seed| {
-                        runs.job(
-                            instance.id,
-                            seed,
-                            campaign.repeats,
-                            instance.target(&method.budget),
-                        )
-                    });
-                    jobs.flatten().for_each(|entry| census.count(entry));
-                }
-            }
+            stored.runs_of(campaign, method).for_each(|entry| census.count(entry));
             census
         };
         campaign.methods.iter().map(census).collect()

@@ -91,6 +91,9 @@ pub(crate) struct Account {
     /// Relative to the output folder.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log: Option<String>,
+    /// The tracked files that were found to be output when it ended.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub wrote: Vec<String>,
 }
 
 impl Account {

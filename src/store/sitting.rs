@@ -1,10 +1,12 @@
 //! One invocation that made runs: when, on which machine, and of what campaign.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
 use super::Shard;
-use crate::campaign::Resolved;
+use crate::campaign::{Fingerprints, Resolved};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Sitting {
@@ -22,6 +24,9 @@ pub(crate) struct Sitting {
     pub(super) known_damage: Vec<(String, u64)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub campaign: Option<Resolved>,
+    /// The tracked files of each program at the start, by the method's name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub watched: BTreeMap<String, Fingerprints>,
 }
 
 impl Sitting {
@@ -47,6 +52,7 @@ impl Sitting {
             shard: shard.to_string(),
             known_damage: Vec::new(),
             campaign: Some(campaign),
+            watched: BTreeMap::new(),
         }
     }
 }

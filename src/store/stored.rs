@@ -2,17 +2,21 @@
 //!
 //! It holds what statistics need. Allocations and traces stay on disk until [`Records`] reads them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 
 use serde::Deserialize;
 
 use super::record::{self, Record};
 use super::scan::{Item, scan};
 use super::{Folder, Lock, RunRecord, Shard, Sitting, Status};
-use crate::campaign::{Campaign, Resolved, ResolvedMethod, RunKey, Written};
+use crate::campaign::{
+    Campaign, Fingerprints, MethodEntry, Resolved, ResolvedMethod, RunKey, Written,
+};
 use crate::digest::{Hasher, Id};
 use crate::error::{IoContext, Result};
 use crate::problem::reaches;
@@ -23,6 +27,8 @@ pub(crate) struct Entry {
     pub key: RunKey,
     pub status: Status,
     pub has_message: bool,
+    pub has_claims: bool,
+    pub counts_from: Option<u8>,
     pub seconds: f64,
     pub cpu_seconds: f64,
     /// NaN where there is none; an `Option` would take twice the room.
@@ -63,6 +69,16 @@ struct Outline {
     seconds: f64,
     cpu_seconds: f64,
     message: Option<serde::de::IgnoredAny>,
+    #[serde(default)]
+    program: AccountOutline,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct AccountOutline {
+    claims: Option<serde::de::IgnoredAny>,
+    counts_from: Option<u8>,
+    wrote: Vec<String>,
 }
 
 struct Damage {
@@ -85,6 +101,8 @@ pub(crate) struct Stored {
     /// Each different list of programs that a sitting recorded, and each sitting's place in it.
     pub(super) casts: Vec<Vec<ResolvedMethod>>,
     cast_places: Vec<usize>,
+    /// What each sitting tracked. A cluster's thousand tasks share one copy.
+    pub(super) watched: Vec<Arc<BTreeMap<String, Fingerprints>>>,
     pub written: Written,
     /// What a user should know of the runs that the campaign takes over.
     pub(super) notices: Vec<String>,
@@ -168,27 +186,35 @@ impl Stored {
                 if let Some(campaign) = found.campaign.take() {
                     remember(&mut self.campaigns, campaign);
                 }
+                let watched = Arc::new(std::mem::take(&mut found.watched));
+                let same = self.watched.last().filter(|last| **last == watched).cloned();
+                self.watched.push(same.unwrap_or(watched));
                 sitting = self.sittings.len() as u32;
                 self.sittings.push(*found);
             }
-            Item::Record(Record::Run(run), bytes) => self.entries.push(Entry {
-                key: RunKey {
-                    config: run.config,
-                    instance: run.instance,
-                    seed: run.seed,
-                    repeat: run.repeat,
-                },
-                status: run.status,
-                has_message: run.message.is_some(),
-                seconds: run.seconds,
-                cpu_seconds: run.cpu_seconds,
-                cost: run.cost.unwrap_or(f64::NAN),
-                target: run.target.unwrap_or(f64::NAN),
-                sitting,
-                file,
-                offset: bytes.start,
-                length: (bytes.end - bytes.start) as u32,
-            }),
+            Item::Record(Record::Run(run), bytes) => {
+                self.written.extend(run.program.wrote.into_iter().map(|name| (name, sitting)));
+                self.entries.push(Entry {
+                    key: RunKey {
+                        config: run.config,
+                        instance: run.instance,
+                        seed: run.seed,
+                        repeat: run.repeat,
+                    },
+                    status: run.status,
+                    has_message: run.message.is_some(),
+                    has_claims: run.program.claims.is_some(),
+                    counts_from: run.program.counts_from,
+                    seconds: run.seconds,
+                    cpu_seconds: run.cpu_seconds,
+                    cost: run.cost.unwrap_or(f64::NAN),
+                    target: run.target.unwrap_or(f64::NAN),
+                    sitting,
+                    file,
+                    offset: bytes.start,
+                    length: (bytes.end - bytes.start) as u32,
+                });
+            }
         })?;
         self.files.push((path, length));
         Ok(())
@@ -201,6 +227,43 @@ impl Stored {
     /// All that is stored of one config.
     pub(crate) fn of_config(&self, config: Id) -> ConfigRuns<'_> {
         ConfigRuns(&self.entries).narrowed(|key| key.config.cmp(&config))
+    }
+
+    /// The runs that count for a method. It walks only the configs that have stored runs.
+    pub(crate) fn runs_of<'a>(
+        &'a self,
+        campaign: &'a Campaign,
+        method: &'a MethodEntry,
+    ) -> impl Iterator<Item = &'a Entry> {
+        let configs = method
+            .configs()
+            .take_while(|_| !self.is_empty())
+            .map(|config| self.of_config(config.id()));
+        let jobs = || {
+            campaign
+                .instances
+                .iter()
+                .flat_map(|instance| campaign.seeds.iter().map(move |&seed| (instance, seed)))
+        };
+        configs.filter(|runs| !runs.is_empty()).flat_map(move |runs| {
+            jobs().flat_map(move |(instance, seed)| {
+                runs.job(instance.id, seed, campaign.repeats, instance.target(&method.budget))
+            })
+        })
+    }
+
+    /// When the sitting's file was last written, unless that time is a copy's.
+    pub(super) fn end_of(&self, sitting: u32) -> Option<SystemTime> {
+        let runs = || self.entries.iter().filter(|run| run.sitting == sitting);
+        let end =
+            fs::metadata(&self.files[runs().next()?.file as usize].0).ok()?.modified().ok()?;
+        let started: jiff::Timestamp = self.sittings.get(sitting as usize)?.started.parse().ok()?;
+        let longest =
+            Duration::try_from_secs_f64(60.0 + 2.0 * runs().map(|run| run.seconds).sum::<f64>())
+                .ok()?;
+        (end.duration_since(SystemTime::UNIX_EPOCH + started.as_duration().unsigned_abs()).ok()?
+            < longest)
+            .then_some(end)
     }
 
     /// Changes when a file is added or grows, or a record is lost.

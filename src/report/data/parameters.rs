@@ -47,11 +47,22 @@ const TAKEN: [&str; 36] = [
 ];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub(super) enum Kind {
     Flag,
     Integer,
     Number,
     Text,
+}
+
+impl Kind {
+    /// The narrowest type that holds the values of both.
+    pub(super) fn wider(self, other: Self) -> Self {
+        match (self, other) {
+            _ if self == other => self,
+            (Self::Integer | Self::Number, Self::Integer | Self::Number) => Self::Number,
+            _ => Self::Text,
+        }
+    }
 }
 
 pub(super) struct Parameters(Vec<(Arc<str>, Kind)>);
@@ -72,11 +83,6 @@ impl Parameters {
             Value::Number(_) => Kind::Number,
             Value::Text(_) | Value::List(_) => Kind::Text,
         };
-        let wider = |a, b| match (a, b) {
-            _ if a == b => a,
-            (Kind::Integer | Kind::Number, Kind::Integer | Kind::Number) => Kind::Number,
-            _ => Kind::Text,
-        };
         let mut columns: Vec<(Arc<str>, Kind)> = Vec::new();
         for sweep in campaign.methods.iter().flat_map(|method| method.grid.swept()) {
             if columns.iter().all(|(name, _)| *name != sweep.name) {
@@ -84,7 +90,7 @@ impl Parameters {
                     campaign.methods.iter().flat_map(|method| method.grid.values_of(&sweep.name));
                 columns.push((
                     sweep.name.clone(),
-                    values.map(kind).reduce(wider).unwrap_or(Kind::Text),
+                    values.map(kind).reduce(Kind::wider).unwrap_or(Kind::Text),
                 ));
             }
         }
@@ -136,12 +142,31 @@ impl Parameters {
         })
     }
 
+    /// Some tools ignore case, so `Gap` is taken too, and of `x` and `X` only the first stays.
     fn column_name(&self, parameter: &str) -> String {
+        let place = self.0.iter().position(|(name, _)| **name == *parameter).unwrap_or(0);
+        let earlier: Vec<String> =
+            self.0[..place].iter().map(|(name, _)| name.to_lowercase()).collect();
         let mut name = parameter.to_owned();
-        while TAKEN.contains(&name.as_str())
-            || name != parameter && self.0.iter().any(|(other, _)| **other == name)
+        for _ in earlier.iter().filter(|other| **other == parameter.to_lowercase()) {
+            name.insert_str(0, "param_");
+        }
+        while TAKEN.contains(&name.to_lowercase().as_str()) || name != parameter && self.has(&name)
         {
             name.insert_str(0, "param_");
+        }
+        name
+    }
+
+    fn has(&self, column: &str) -> bool {
+        self.0.iter().any(|(name, _)| name.to_lowercase() == column.to_lowercase())
+    }
+
+    /// The name of a column that came after the first release. A parameter was there before it.
+    pub(super) fn yielding(&self, column: &str) -> String {
+        let mut name = column.to_owned();
+        while self.has(&name) {
+            name.insert_str(0, "run_");
         }
         name
     }

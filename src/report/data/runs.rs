@@ -2,13 +2,15 @@
 
 use std::rc::Rc;
 
+use super::claims::Claims;
 use super::parameters::{Described, Parameters};
 use super::schema::Schema;
 use super::table::Table;
+use crate::campaign::RunKey;
 use crate::error::Result;
-use crate::report::Analysis;
+use crate::report::{Analysis, overtime};
 use crate::search::Improvement;
-use crate::store::{Folder, RunRecord};
+use crate::store::{Folder, RunRecord, Status};
 
 struct RunRow<'a> {
     instance: &'a str,
@@ -16,6 +18,11 @@ struct RunRow<'a> {
     record: RunRecord,
     hubs: Vec<u32>,
     gap: Option<f64>,
+    is_overtime: bool,
+    /// What a program got as `{seed}`.
+    program_seed: Option<u32>,
+    /// The columns that hold its claims.
+    claimed: Option<String>,
 }
 
 struct TraceRow<'a> {
@@ -28,8 +35,30 @@ pub(super) fn write_runs(
     parameters: &Parameters,
     folder: &Folder,
 ) -> Result<Vec<String>> {
-    let mut table = Table::new(folder, "runs", run_schema(parameters))?;
-    for_each_run(analysis, parameters, |run| table.push(&run))?;
+    let schema = run_schema(parameters);
+    let claims =
+        Claims::of(analysis, |name| schema.has(name) || ["proven", "checked"].contains(&name))?;
+    let mut table =
+        Table::new(folder, "runs", claims.add_columns(schema, |row| &row.record.program.claims))?;
+    let methods = analysis.campaign.methods.iter();
+    let miscounting: Vec<&str> = methods
+        .filter(|method| analysis.counts_from_zero(method))
+        .map(|method| &*method.name)
+        .collect();
+    for_each_run(analysis, parameters, |mut run| {
+        let (method, record) = (run.config.config.method, &mut run.record);
+        let is_doubtful = record.status == Status::Ok && miscounting.contains(&&*method.name);
+        let doubt =
+            is_doubtful.then(|| "it seems to count nodes from 0: set `first_node = 0`".to_owned());
+        let remarks: Vec<String> =
+            [overtime::describe(method, record), doubt, record.message.take()]
+                .into_iter()
+                .flatten()
+                .collect();
+        record.message = (!remarks.is_empty()).then(|| remarks.join("; "));
+        run.claimed = claims.filled_by(&record.program.claims);
+        table.push(&run)
+    })?;
     table.finish_with([])
 }
 
@@ -60,8 +89,14 @@ fn for_each_run<'a>(
         for entry in analysis.runs(job) {
             let record = records.read(entry)?;
             let hubs = record.allocation.iter().zip(1..).filter(|(hub, node)| *hub == node);
+            let (subject, method) =
+                (&analysis.campaign.instances[job.instance], config.config.method);
+            let stream = || RunKey::stream(subject.id, record.seed, record.repeat);
             visit(RunRow {
-                instance: &analysis.campaign.instances[job.instance].name,
+                is_overtime: overtime::is_overtime(method, &record),
+                program_seed: method.program().map(|_| RunKey::short_seed(stream())),
+                claimed: None,
+                instance: &subject.name,
                 config: Rc::clone(&config),
                 hubs: hubs.map(|(_, node)| node).collect(),
                 gap: analysis.references[job.instance]
@@ -92,6 +127,11 @@ fn run_schema<'a>(parameters: &Parameters) -> Schema<'a, RunRow<'a>> {
         .number("seconds_to_best", |row| Some(row.record.trace.last()?.seconds))
         .integer("peak_memory_bytes", |row| row.record.peak_memory_bytes)
         .text("message", |row| row.record.message.as_deref())
+        .flag(&parameters.yielding("overtime"), |row| Some(row.is_overtime))
+        .integer(&parameters.yielding("program_seed"), |row| row.program_seed)
+        .text(&parameters.yielding("command"), |row| row.record.program.command.as_deref())
+        .text(&parameters.yielding("log"), |row| row.record.program.log.as_deref())
+        .text(&parameters.yielding("claimed"), |row| row.claimed.as_deref())
 }
 
 fn trace_schema<'a>() -> Schema<'a, TraceRow<'a>> {

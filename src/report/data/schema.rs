@@ -61,6 +61,11 @@ impl<'a, Row> Schema<'a, Row> {
         )
     }
 
+    /// Whether it has a column of this name, in any case.
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(own, _)| own.to_lowercase() == name.to_lowercase())
+    }
+
     fn with(mut self, name: &str, field: Field<'a, Row>) -> Self {
         self.0.push((name.to_owned(), field));
         self

@@ -40,7 +40,8 @@ pub(super) fn write_jobs(
         .number("mean_gap", |row| Some(row.job.measures?.mean_gap))
         .integer("hits", |row| Some(row.job.measures.map_or(0, |measures| measures.hits)))
         .number("te", |row| Some(row.job.measures?.te))
-        .flag("partial", |_| Some(analysis.is_partial()));
+        .flag("partial", |_| Some(analysis.is_partial()))
+        .integer(&parameters.yielding("overtime"), |row| Some(row.job.overtime));
     let row = |job| Row {
         job,
         instance: &analysis.campaign.instances[job.instance],
@@ -72,7 +73,8 @@ pub(super) fn write_configs(
         .integer("optima", |row| Some(row.standing.optima))
         .integer("hits", |row| Some(row.standing.hits))
         .number("mean_rank", |row| row.standing.mean_rank)
-        .flag("partial", |_| Some(analysis.is_partial()));
+        .flag("partial", |_| Some(analysis.is_partial()))
+        .integer(&parameters.yielding("overtime"), |row| Some(row.standing.overtime));
     let rows = analysis
         .configs
         .iter()

@@ -8,7 +8,7 @@ use crate::report::comparison::{LEAST_INSTANCES, MOST_FOR_ALL_PAIRS};
 use crate::report::format::{NONE, p_value};
 use crate::report::verdict::SIGNIFICANCE;
 use crate::report::{Analysis, fixed};
-use crate::store::Status;
+use crate::store::{Status, gist};
 use crate::words::count;
 
 const MOST_ROWS: usize = 1_000;
@@ -57,7 +57,7 @@ pub(super) fn ranking(analysis: &Analysis) -> Grid {
     let row = |&config: &usize| {
         let standing = &analysis.configs[config];
         vec![
-            analysis.label(config),
+            analysis.flagged_label(config, standing.overtime),
             fixed(standing.mean_rank, 2),
             fixed(standing.gap(), style.digits + 1),
             fixed(standing.mean_gap(), style.digits + 1),
@@ -142,7 +142,7 @@ pub(super) fn jobs(analysis: &Analysis) -> Grid {
             let (reference, measures) = (analysis.references[job.instance], job.measures);
             vec![
                 campaign.instances[job.instance].name.clone(),
-                analysis.label(job.config),
+                analysis.flagged_label(job.config, job.overtime),
                 reference.map_or(NONE, |reference| reference.kind.name()).to_owned(),
                 fixed(reference.map(|reference| reference.value), style.digits),
                 fixed(measures.map(|measures| measures.sol), style.digits),
@@ -169,14 +169,17 @@ pub(super) fn failures(analysis: &Analysis) -> Grid {
         let first = analysis.runs(job).find(|run| run.status != Status::Ok)?;
         let message = records.read(first).map_or_else(
             |cause| cause.message().to_owned(),
-            |record| record.message.unwrap_or_default(),
+            |record| {
+                let log = record.program.log.map(|log| format!("\nSee {log}")).unwrap_or_default();
+                format!("{}{log}", gist(&record.message.unwrap_or_default()))
+            },
         );
         let instance = analysis.campaign.instances[job.instance].name.clone();
         Some(vec![
             instance,
             analysis.label(job.config),
             first.status.name().to_owned(),
-            format!("{message:.600}"),
+            message,
             format!("{} / {}", job.runs - job.feasible, job.runs),
             job.seed.to_string(),
         ])

@@ -134,6 +134,7 @@ fn cell(cell: &Cell) -> String {
         Mark::BestKnown => r"\rlap{$^{*}$}",
         Mark::CampaignBest => r"\rlap{$^{\ddagger}$}",
         Mark::Incomplete => r"\rlap{$^{\dagger}$}",
+        Mark::Overtime => r"\rlap{$^{\S}$}",
     });
     number + mark
 }

@@ -15,6 +15,7 @@ pub(super) struct Words {
     pub best_known: &'static str,
     pub campaign_best: &'static str,
     pub incomplete: &'static str,
+    pub overtime: &'static str,
     pub partial_caption: &'static str,
     pub partial: fn(usize, usize) -> String,
     pub leading_only: fn(usize, usize, &str) -> String,
@@ -43,6 +44,7 @@ static ENGLISH: Words = Words {
     best_known: "Best known value, not proven optimal.",
     campaign_best: "Where no reference is known, the best value in this campaign stands in.",
     incomplete: "Some runs gave no feasible solution, and are left out.",
+    overtime: "Overtime: some answers came after the time limit, and are counted.",
     partial_caption: " (partial)",
     partial: |stored, planned| format!("Partial results: {stored} of {planned} runs."),
     leading_only: |shown, all, file| {
@@ -64,6 +66,7 @@ static PORTUGUESE: Words = Words {
     best_known: "Melhor valor conhecido, sem prova de otimalidade.",
     campaign_best: "Onde não há referência conhecida, vale o melhor valor desta campanha.",
     incomplete: "Algumas execuções não deram solução viável e ficam de fora.",
+    overtime: "Algumas respostas chegaram depois do limite de tempo e são contadas.",
     partial_caption: " (parcial)",
     partial: |stored, planned| format!("Resultados parciais: {stored} de {planned} execuções."),
     leading_only: |shown, all, file| {

@@ -6,6 +6,8 @@ mod identity;
 mod isolation;
 mod protocol;
 mod resources;
+mod tables;
+mod tracking;
 
 use crate::support::Lab;
 

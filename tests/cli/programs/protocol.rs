@@ -234,6 +234,7 @@ fn an_answer_counts_wherever_it_stands_and_the_loss_of_a_better_one_is_named() {
     ] {
         let lab = lab(&script);
         lab.edit("capacity = 3999", "capacity = 1e6\nfixed_cost = 1e9");
+        lab.edit("kind =", "first_node = 1\nkind =");
         let run = only_run(&lab, 0);
         assert_eq!(run["allocation"], allocation, "{script}");
         assert!(run["message"].contains(message), "{}", run["message"]);

@@ -229,9 +229,7 @@ impl<'a> Vigil<'a> {
         };
         let since = Instant::now();
         self.family.signal(Signal::STOP);
-        while parent.is_suspended()
-            && wire::ready([Some(socket.as_fd())], 5 * TICK)? == [false]
-        {}
+        while parent.is_suspended() && wire::ready([Some(socket.as_fd())], 5 * TICK)? == [false] {}
         self.family.signal(Signal::CONT);
         self.started += since.elapsed();
         Ok(())

@@ -1,0 +1,341 @@
+//! Follows names from file to file.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::path::{Path, PathBuf};
+
+use super::places::{Places, is_system, is_volatile, tidy};
+use super::words::{self, Voice, Word};
+use super::{Reach, Survey, Tracked};
+use crate::campaign::Program;
+use crate::campaign::program::files::{self, has_ending, is_code};
+
+const MOST_FILES: usize = 2_000;
+const MOST_IN_A_FOLDER: usize = 500;
+
+/// Endings of what a bare word in code of another language can load.
+const LIBRARIES: [&str; 7] = ["so", "dylib", "dll", "class", "jar", "pyc", "pm"];
+
+/// Endings of what has to be compiled first.
+const SOURCES: [&str; 14] =
+    ["c", "cc", "cpp", "cxx", "h", "hpp", "rs", "go", "java", "kt", "scala", "cs", "f", "f90"];
+
+/// The file that says a word, or else the command.
+#[derive(Clone, Copy)]
+struct Speaker<'a> {
+    file: Option<&'a Path>,
+    voice: Voice,
+    /// An installed script, such as a launcher, knows nothing of the user's folders. What it names
+    /// leads no further, or half the system would be tracked.
+    is_installed: bool,
+}
+
+impl Speaker<'_> {
+    fn is_compiled(self) -> bool {
+        self.voice == Voice::Binary || self.file.is_some_and(|file| has_ending(file, &LIBRARIES))
+    }
+}
+
+pub(super) struct Finder<'a> {
+    program: &'a Program,
+    home: PathBuf,
+    /// The folders of the user's own code. Files elsewhere are tracked, but lead no further.
+    projects: Vec<PathBuf>,
+    places: Places,
+    found: BTreeMap<PathBuf, Reach>,
+    seen_folders: BTreeSet<(PathBuf, bool)>,
+    unread: VecDeque<PathBuf>,
+    is_cut: bool,
+}
+
+impl<'a> Finder<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        let (home, places) = (tidy(&program.folder), Places::of(program));
+        let projects = [&places.modules[..], std::slice::from_ref(&home)].concat();
+        let (found, seen_folders, unread, is_cut) = Default::default();
+        Self { program, home, projects, places, found, seen_folders, unread, is_cut }
+    }
+
+    pub(super) fn survey(mut self, executable: &Path, arguments: &[String]) -> Survey {
+        let build = &self.program.build;
+        for path in [executable].into_iter().chain(build.files.iter().map(|file| &*file.path)) {
+            self.track(tidy(path), Reach::Command);
+        }
+        for member in &build.members {
+            self.track(tidy(&member.path), Reach::Folder);
+        }
+        for word in arguments.iter().flat_map(|argument| words::of_argument(argument)) {
+            self.follow(&word, Speaker { file: None, voice: Voice::Command, is_installed: false });
+        }
+        // `make run` and `cargo run` name nothing, and build what lies around.
+        let home = self.home.clone();
+        if !self.found.keys().any(|path| self.is_in_a_project(path)) {
+            let nearby = files::below(&home).take(5 * MOST_FILES);
+            for path in
+                nearby.filter(|path| has_ending(path, &SOURCES) || path.ends_with("Makefile"))
+            {
+                self.track(path, Reach::Folder);
+            }
+        }
+        while let Some(file) = self.unread.pop_front() {
+            let Some((voice, words)) = words::of_file(&file) else { continue };
+            let is_installed = self.is_installed(&file);
+            if is_installed && voice == Voice::Binary {
+                continue;
+            }
+            let waiting = self.unread.len();
+            for word in words {
+                self.follow(&word, Speaker { file: Some(&file), voice, is_installed });
+            }
+            let mut news = self.unread.split_off(waiting);
+            let is_linked =
+                |path: &PathBuf| self.places.modules.iter().any(|folder| path.starts_with(folder));
+            news.retain(|path| !is_installed || is_linked(path));
+            self.unread.append(&mut news);
+        }
+        let tracked = |(path, reach): (PathBuf, Reach)| Tracked {
+            name: files::shown(&path, &home),
+            path,
+            reach,
+        };
+        Survey { files: self.found.into_iter().map(tracked).collect(), is_cut: self.is_cut }
+    }
+
+    fn is_in_a_project(&self, path: &Path) -> bool {
+        self.projects.iter().any(|project| path.starts_with(project))
+    }
+
+    /// Whether it is in the `bin` of an installation, or elsewhere on `PATH` and not the user's.
+    fn is_installed(&self, path: &Path) -> bool {
+        let (folder, is_at_home) = (path.parent().unwrap_or(path), path.starts_with(&self.home));
+        let is_beside = |name| folder.ends_with("bin") && folder.with_file_name(name).exists();
+        is_beside("pyvenv.cfg")
+            || !is_at_home
+                && (is_beside("lib") || self.places.programs.iter().any(|known| known == folder))
+    }
+
+    fn follow(&mut self, word: &Word, speaker: Speaker) {
+        let is_a_name = matches!(speaker.voice, Voice::Command | Voice::Shell | Voice::Code);
+        if !is_a_name && !word.looks_like_a_path() {
+            return;
+        }
+        let beside = speaker.file.and_then(Path::parent).map(Path::to_owned);
+        let bases: Vec<PathBuf> = beside
+            .into_iter()
+            .chain((!speaker.is_installed).then(|| self.home.clone()))
+            .chain(self.places.modules.clone())
+            .collect();
+        if word.text.contains(['/', '*']) {
+            return self.follow_path(word, &bases, speaker);
+        }
+        if word.text == "." && speaker.voice == Voice::Command {
+            return self.track_folder(&self.home.clone(), false);
+        }
+        for base in &bases {
+            self.follow_name(
+                base,
+                &word.text,
+                word.is_literal || word.looks_like_a_path(),
+                speaker,
+            );
+        }
+        if is_a_name {
+            self.follow_program(word, speaker);
+            self.follow_package(word, speaker);
+        }
+    }
+
+    /// Its start may be a variable, as in `$DIR/solver`, so its ever shorter ends are tried too.
+    fn follow_path(&mut self, word: &Word, bases: &[PathBuf], speaker: Speaker) {
+        let from_home =
+            word.text.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
+        let text = from_home.as_deref().and_then(Path::to_str).unwrap_or(&word.text);
+        let ends = text.match_indices('/').map(|(at, _)| &text[at + 1..]);
+        for end in [text].into_iter().chain(ends).filter(|end| end.contains(char::is_alphanumeric))
+        {
+            let (folder, name) = end.rsplit_once('/').map_or(("", end), |(folder, name)| {
+                (if folder.is_empty() { "/" } else { folder }, name)
+            });
+            let mut is_found = false;
+            for base in bases {
+                let folder = tidy(&base.join(folder));
+                if is_volatile(&folder) || !folder.is_dir() {
+                    continue;
+                }
+                is_found |= self.follow_name(&folder, name, true, speaker);
+                // `conf/{size}.ini` and `lib/*` may be anything in their folder.
+                let is_open_ended =
+                    name.is_empty() || name.contains('*') || name.ends_with(['_', '-']);
+                if is_open_ended && folder != *base {
+                    self.follow_folder(&folder, true, speaker);
+                    is_found = true;
+                }
+                if let Some(ending) = name
+                    .strip_prefix("*.")
+                    .filter(|_| folder == *base && speaker.voice != Voice::Binary)
+                {
+                    let matches = files::below(base)
+                        .take(MOST_FILES)
+                        .filter(|path| path.parent() == Some(base) && has_ending(path, &[ending]));
+                    matches.for_each(|path| self.track(path, Reach::Folder));
+                }
+            }
+            if is_found {
+                return;
+            }
+        }
+    }
+
+    /// Tracks what the name stands for in a folder, and says whether there is such an entry.
+    fn follow_name(
+        &mut self,
+        folder: &Path,
+        name: &str,
+        is_marked: bool,
+        speaker: Speaker,
+    ) -> bool {
+        let may_be_any_file = is_marked || matches!(speaker.voice, Voice::Command | Voice::Shell);
+        let namesakes = self.places.namesakes(folder, name);
+        let has_the_name = |path: &PathBuf| path.file_name().is_some_and(|own| own == name);
+        let is_found = namesakes.iter().any(has_the_name);
+        for path in namesakes {
+            let is_exact = has_the_name(&path);
+            if is_found && is_marked && !is_exact && name.contains('.') | self.is_installed(&path) {
+                continue;
+            }
+            if path.is_dir() {
+                // `pkg.solver` is in the folder `pkg`.
+                if is_exact || path.extension().is_none() && !name.starts_with('.') {
+                    self.follow_folder(
+                        &path,
+                        is_exact && (is_marked || speaker.voice == Voice::Command),
+                        speaker,
+                    );
+                }
+            } else if is_exact && may_be_any_file && path.is_file() {
+                let is_compiled_in = speaker.is_compiled() && has_ending(&path, &SOURCES);
+                let is_routine =
+                    (speaker.is_compiled() || speaker.is_installed) && is_system(&path);
+                if !is_compiled_in && !is_routine {
+                    self.track(path, speaker.file.map_or(Reach::Command, |_| Reach::Named));
+                }
+            } else if !name.starts_with('.') && can_load(speaker, &path) {
+                self.track(path, Reach::Module);
+            }
+        }
+        is_found
+    }
+
+    fn follow_folder(&mut self, folder: &Path, with_data: bool, speaker: Speaker) {
+        let is_meant = speaker.voice == Voice::Command || self.is_in_a_project(folder);
+        // An environment's packages are found by their names.
+        let is_too_wide = self.home.starts_with(folder)
+            || is_system(folder)
+            || folder.parent() == Some(Path::new("/"))
+            || folder.join("pyvenv.cfg").exists();
+        if is_meant && !is_too_wide && !matches!(speaker.voice, Voice::Binary | Voice::Data) {
+            self.track_folder(folder, with_data);
+        }
+    }
+
+    fn track_folder(&mut self, folder: &Path, with_data: bool) {
+        if !self.seen_folders.insert((folder.to_owned(), with_data)) {
+            return;
+        }
+        if !self.is_in_a_project(folder) {
+            self.projects.push(folder.to_owned());
+        }
+        let (code, data): (Vec<_>, Vec<_>) =
+            files::below(folder).take(5 * MOST_FILES).partition(|path| is_code(path));
+        let mut members = code.into_iter().chain(data.into_iter().filter(|_| with_data));
+        for path in members.by_ref().take(MOST_IN_A_FOLDER) {
+            self.track(path, Reach::Folder);
+        }
+        self.is_cut |= members.next().is_some();
+    }
+
+    fn follow_program(&mut self, word: &Word, speaker: Speaker) {
+        if speaker.voice == Voice::Code && !word.is_literal {
+            return;
+        }
+        for folder in self.places.programs.clone() {
+            let path = folder.join(&word.text);
+            if self.places.namesakes(&folder, &word.text).contains(&path) && path.is_file() {
+                // Code is full of strings such as "w" and "time".
+                if !is_system(&path)
+                    || !speaker.is_installed
+                        && (speaker.voice != Voice::Code || word.text.len() > 2)
+                {
+                    self.track(path, Reach::Module);
+                }
+                return;
+            }
+        }
+    }
+
+    fn follow_package(&mut self, word: &Word, speaker: Speaker) {
+        for folder in self.places.packages.clone() {
+            for path in self
+                .places
+                .namesakes(&folder, &word.text)
+                .into_iter()
+                .filter(|_| !word.text.starts_with(['.', '_']))
+            {
+                if path.is_dir() && path.extension().is_none() {
+                    self.found.insert(path, Reach::Package);
+                } else if can_load(speaker, &path) {
+                    self.track(path, Reach::Module);
+                }
+            }
+        }
+    }
+
+    fn track(&mut self, path: PathBuf, reach: Reach) {
+        let is_in_a_package =
+            path.ancestors().skip(1).any(|folder| self.found.get(folder) == Some(&Reach::Package));
+        if is_in_a_package || tidy(&self.program.file) == path {
+            return;
+        }
+        if let Some(known) = self.found.get_mut(&path) {
+            *known = reach.min(*known);
+            return;
+        }
+        if self.found.len() >= MOST_FILES {
+            self.is_cut = true;
+            return;
+        }
+        let linked = self.places.add_packages_of(&path);
+        self.projects.extend_from_slice(&linked);
+        self.places.modules.extend(linked);
+        let is_installed = self.is_installed(&path);
+        let is_own_code =
+            reach <= Reach::Named && !is_installed && !is_system(&path) && is_code(&path);
+        if let Some(folder) = path.parent().filter(|folder| {
+            is_own_code && folder.parent().is_some() && !self.is_in_a_project(folder)
+        }) {
+            self.projects.push(folder.to_owned());
+        }
+        // A script among the installed programs may be the user's wrapper.
+        let is_a_package = self.places.packages.iter().any(|folder| path.starts_with(folder));
+        let leads_further = self.is_in_a_project(&path)
+            && !is_a_package
+            && (reach != Reach::Folder || is_code(&path))
+            || is_installed && !is_system(&path);
+        // An environment's interpreter is a link to the system's.
+        if leads_further && !path.canonicalize().is_ok_and(|real| is_system(&real)) {
+            self.unread.push_back(path.clone());
+        }
+        self.found.insert(path, reach);
+    }
+}
+
+/// Whether a bare word may stand for this file, as `engine` does for `engine.py`.
+fn can_load(speaker: Speaker, path: &Path) -> bool {
+    let is_in_its_language = match (speaker.voice, speaker.file.and_then(Path::extension)) {
+        (Voice::Binary | Voice::Data, _) => false,
+        (Voice::Code, Some(ending)) => {
+            path.extension() == Some(ending) || has_ending(path, &LIBRARIES)
+        }
+        _ => !has_ending(path, &["sh", "bash", "zsh"]),
+    };
+    is_in_its_language && is_code(path) && path.is_file()
+}

@@ -1,0 +1,76 @@
+//! The columns of `runs` that hold what programs state beside their answers. Nothing checks them.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use super::parameters::Kind;
+use super::schema::Schema;
+use crate::error::Result;
+use crate::problem::answer::Figures;
+use crate::report::Analysis;
+
+/// A program could make up new names in every run.
+const MOST_COLUMNS: usize = 200;
+
+/// Each figure's type and column, by its name.
+pub(super) struct Claims(BTreeMap<String, (Kind, String)>);
+
+impl Claims {
+    /// `is_taken` says whether a name is that of another column.
+    pub(super) fn of(analysis: &Analysis, is_taken: impl Fn(&str) -> bool) -> Result<Self> {
+        let (mut kinds, mut records) = (BTreeMap::<String, Kind>::new(), analysis.stored.records());
+        for run in
+            analysis.jobs.iter().flat_map(|job| analysis.runs(job)).filter(|run| run.has_claims)
+        {
+            for (name, value) in records.read(run)?.program.claims {
+                let kind = match value {
+                    Value::Bool(_) => Kind::Flag,
+                    _ if value.is_i64() && !["cost", "bound"].contains(&&*name) => Kind::Integer,
+                    _ => Kind::Number,
+                };
+                if kinds.len() < MOST_COLUMNS || kinds.contains_key(&name) {
+                    kinds
+                        .entry(name)
+                        .and_modify(|known| *known = known.wider(kind))
+                        .or_insert(kind);
+                }
+            }
+        }
+        let mut claims = Self(BTreeMap::new());
+        for (name, kind) in kinds {
+            let mut column = name.clone();
+            while is_taken(&column)
+                || claims.0.values().any(|(_, other)| other.to_lowercase() == column.to_lowercase())
+            {
+                column.insert_str(0, "claimed_");
+            }
+            claims.0.insert(name, (kind, column));
+        }
+        Ok(claims)
+    }
+
+    /// The columns that a run's figures fill, separated by spaces.
+    pub(super) fn filled_by(&self, figures: &Figures) -> Option<String> {
+        let columns: Vec<&str> =
+            figures.keys().filter_map(|name| Some(self.0.get(name)?.1.as_str())).collect();
+        (!columns.is_empty()).then(|| columns.join(" "))
+    }
+
+    pub(super) fn add_columns<'a, Row: 'a>(
+        &self,
+        mut schema: Schema<'a, Row>,
+        of: fn(&Row) -> &Figures,
+    ) -> Schema<'a, Row> {
+        for (name, (kind, column)) in &self.0 {
+            let name = name.clone();
+            let as_number = |value: &Value| value.as_f64().or(value.as_bool().map(f64::from));
+            schema = match kind {
+                Kind::Flag => schema.flag(column, move |row| of(row).get(&name)?.as_bool()),
+                Kind::Integer => schema.integer(column, move |row| of(row).get(&name)?.as_i64()),
+                _ => schema.number(column, move |row| as_number(of(row).get(&name)?)),
+            };
+        }
+        schema
+    }
+}
