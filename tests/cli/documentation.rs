@@ -27,7 +27,8 @@ fn furnished() -> Lab {
     }
     for script in [
         "campaigns/solver",
-        "campaigns/weights.bin",
+        "campaigns/first",
+        "campaigns/greedy.py",
         "scripts/highs_solver.py",
         "campaigns/highs_solver.py",
         "bin/python3",
@@ -117,4 +118,19 @@ fn the_docs_name_every_parameter_with_its_default_and_every_column() {
             "a column of {table} is not described"
         );
     }
+}
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs python3 and cc"]
+fn the_manuals_python_and_c_solvers_lead_to_a_table() {
+    let (lab, page) = (Lab::new(""), fs::read_to_string(project("docs/own-solver.md")).unwrap());
+    for name in ["greedy.py", "first.c", "campaign.toml"] {
+        let example = fs::read_to_string(project("examples/solvers").join(name)).unwrap();
+        assert!(page.contains(&example), "the page and {name} differ");
+        lab.write(name, example);
+    }
+    Outcome::from(lab.program("cc").args(["-o", "first", "first.c"]).output().unwrap()).exits(0);
+    lab.run().prints("hybrid ranks first");
+    assert_eq!(lab.column("methods", "feasible"), ["6", "6", "6"]);
 }
