@@ -21,6 +21,7 @@ pub(super) struct Watch<'a> {
     method: &'a MethodEntry,
     known_outputs: &'a Written,
     pub fingerprints: Fingerprints,
+    runs: usize,
     runs_left: AtomicUsize,
     state: Mutex<State>,
 }
@@ -49,6 +50,7 @@ impl<'a> Watch<'a> {
             method,
             known_outputs,
             fingerprints: survey.fingerprints(),
+            runs,
             runs_left: runs.into(),
             state,
         }
@@ -109,8 +111,10 @@ impl<'a> Watch<'a> {
                 "{file} changed while `{name}` ran, so it is taken for its output and not tracked"
             ));
         }
-        if let Some((file, _)) =
-            state.outputs.iter().find(|(_, output)| output.holds_an_answer && is_parallel)
+        if let Some((file, _)) = state
+            .outputs
+            .iter()
+            .find(|(_, output)| output.holds_an_answer && is_parallel && self.runs > 1)
         {
             observer.warn(&format!(
                 "method `{name}` writes answers to {file}, which runs in parallel share: if it reads \

@@ -114,9 +114,13 @@ fn an_edit_in_mid_campaign_is_not_taken_for_output() {
 
 #[test]
 fn a_file_through_which_parallel_runs_pass_their_answers_is_a_warning() {
-    let lab = solver(&format!("({}) > $$; mv $$ best.json; cat best.json", answer("1")), "", "");
-    lab.edit("repeats = 1", "repeats = 2");
-    lab.hubsweep("run --out out --threads 2").exits(0).says("writes answers to best.json");
+    for (name, shown) in [("best.json", "best.json"), ("best-{seed}.json", "best-")] {
+        let script = format!("({}) > $$; mv $$ $1; cat $1", answer("$2"));
+        let lab = solver(&script, &format!("'{name}', '{{hub}}'"), "params = { hub = [1, 3] }");
+        lab.hubsweep("run --out out --threads 2")
+            .exits(0)
+            .says(&format!("writes answers to {shown}"));
+    }
 }
 
 #[test]

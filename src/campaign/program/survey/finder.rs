@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::{Path, PathBuf};
 
-use super::places::{Places, is_system, is_volatile, tidy};
+use super::places::{Places, entries, is_system, is_volatile, tidy};
 use super::words::{self, Voice, Word};
 use super::{Reach, Survey, Tracked};
 use crate::campaign::Program;
@@ -169,14 +169,21 @@ impl<'a> Finder<'a> {
                     self.follow_folder(&folder, true, speaker);
                     is_found = true;
                 }
-                if let Some(ending) = name
-                    .strip_prefix("*.")
-                    .filter(|_| folder == *base && speaker.voice != Voice::Binary)
+                if let Some(pattern) =
+                    file_pattern(name).filter(|_| folder == *base && speaker.voice != Voice::Binary)
                 {
-                    let matches = files::below(base)
-                        .take(MOST_FILES)
-                        .filter(|path| path.parent() == Some(base) && has_ending(path, &[ending]));
-                    matches.for_each(|path| self.track(path, Reach::Folder));
+                    let matches = |path: &PathBuf| {
+                        path.file_name()
+                            .is_some_and(|name| pattern.matches(&name.to_string_lossy()))
+                    };
+                    for path in entries(base)
+                        .into_iter()
+                        .filter(matches)
+                        .filter(|path| path.is_file())
+                        .take(MOST_IN_A_FOLDER)
+                    {
+                        self.track(path, Reach::Folder);
+                    }
                 }
             }
             if is_found {
@@ -338,4 +345,12 @@ fn can_load(speaker: Speaker, path: &Path) -> bool {
         _ => !has_ending(path, &["sh", "bash", "zsh"]),
     };
     is_in_its_language && is_code(path) && path.is_file()
+}
+
+/// `*.ini` is one, and a product such as `2*x` is not.
+fn file_pattern(name: &str) -> Option<glob::Pattern> {
+    let ending = name.rsplit_once('.')?.1;
+    let is_pattern =
+        name.contains('*') && !ending.is_empty() && ending.chars().all(char::is_alphabetic);
+    glob::Pattern::new(name).ok().filter(|_| is_pattern)
 }

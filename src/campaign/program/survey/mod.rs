@@ -23,6 +23,9 @@ const MOST_HASHED_OF_A_PACKAGE: u64 = 16 << 20;
 /// Of a larger grid, these many configs are looked at, besides those that show each value.
 const MOST_CONFIGS: usize = 2_000;
 
+/// No run has it, so it can turn into a wildcard.
+const ANY_SEED: u32 = u32::MAX;
+
 /// The fingerprint of each tracked file, by its name.
 pub(crate) type Fingerprints = BTreeMap<String, String>;
 
@@ -75,13 +78,13 @@ impl MethodEntry {
             let run = Placeholders {
                 instance: nowhere,
                 workdir: nowhere,
-                seed: 0,
+                seed: ANY_SEED,
                 budget: &self.budget,
                 settings,
             };
             let variables = program.line.variables(&run).into_iter().map(|(_, value)| value);
             for text in program.line.arguments(&run).into_iter().chain(variables) {
-                let text = text.to_string_lossy().into_owned();
+                let text = text.to_string_lossy().replace(&ANY_SEED.to_string(), "*");
                 arguments.extend(seen.insert(text.clone()).then_some(text));
             }
         }
