@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -16,6 +17,10 @@ tables = {name: pl.read_parquet(out / f"{name}.parquet") for name in names}
 for name, table in tables.items():
     path = out / f"{name}.parquet"
     assert pq.read_table(path).shape == pd.read_parquet(path).shape == table.shape
+    # An Arrow schema in the file would say `string_view`, which pyarrow 14 cannot open.
+    assert not (pq.read_metadata(path).metadata or {}).get(b"ARROW:schema")
+    assert "view" not in str(pq.read_schema(path))
+    assert duckdb.read_parquet(str(path)).columns == table.columns
     if name == "traces":
         continue
     path = path.with_suffix(".csv")
@@ -33,7 +38,7 @@ expected = {
     "cooling": pl.Float64,
     "moves_per_temperature": pl.Int64,
     "order": pl.String,
-    "param_gap": pl.Int64,
+    "param_Gap": pl.Int64,
     "warm": pl.Boolean,
     "cost": pl.Float64,
     "allocation": pl.List(pl.Int32),
@@ -41,6 +46,16 @@ expected = {
 assert {column: runs.schema[column] for column in expected} == expected
 assert "=1+1" in runs["instance"] and 'a_b & 50% <script> | "x"' in runs["method"]
 assert (runs["cost"].is_null() == (runs["status"] != "ok")).all()
+
+path, succeeded = out / "runs.parquet", runs.filter(status="ok")
+assert len(pd.read_parquet(path, filters=[("status", "==", "ok")])) == len(succeeded)
+by_config = pd.read_parquet(path, dtype_backend="pyarrow").groupby("config")["cost"]
+assert by_config.count().sum() == len(succeeded)
+ordered = pq.read_table(path).sort_by("config")["config"].to_pylist()
+assert ordered == sorted(runs["config"])
+# DuckDB ignores the case of names.
+query = duckdb.execute("select sum(GAP) from read_parquet(?)", [str(path)])
+assert np.isclose(query.fetchone()[0], succeeded["gap"].sum())
 
 job, run = ["instance", "config", "seed"], ["instance", "config", "seed", "repeat"]
 for other, key in [(summary, job), (methods, "config"), (instances, "instance")]:

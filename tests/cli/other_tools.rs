@@ -73,7 +73,7 @@ fn notebooks_read_every_table_and_scipy_agrees_with_the_statistics() {
         methods = [
             { kind = "sa", name = 'a_b & 50% <script> | "x"', params = { cooling = [0.5, 0.9], moves_per_temperature = [10] } },
             { kind = "vns", params = { order = ["paper", "hubs-first"] } },
-            { kind = "command", command = ["false", "{gap}", "{warm}"], params = { gap = [1], warm = [true] } },
+            { kind = "command", command = ["false", "{Gap}", "{warm}"], params = { Gap = [1], warm = [true] } },
         ]"#,
     );
     lab.hubsweep("run --out out").exits(1);

@@ -1,84 +1,118 @@
 //! Writes a table as Parquet, a row group at a time, so that memory does not grow with the table.
+//!
+//! The file has Parquet's own types alone. With an Arrow schema in it, readers would take Polars'
+//! `string_view`, which many of them cannot filter, sort or even open.
 
+use std::cell::RefCell;
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
+use std::rc::Rc;
 
-use polars::io::parquet::write::BatchedWriter;
-use polars::prelude::*;
+use polars_arrow::array::{
+    Array, BooleanArray, MutableArray, MutableBinaryViewArray, MutableListArray,
+    MutablePrimitiveArray, PrimitiveArray, TryPush,
+};
+use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field as ArrowField};
+use polars_arrow::record_batch::RecordBatchT;
+use polars_parquet::write::{
+    CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions,
+    row_group_iter,
+};
 
-use super::schema::{self, Field};
+use super::schema::{Field, Schema};
 
 /// A row group ends at this many values, list items included.
 const VALUES_IN_A_GROUP: usize = 2_000_000;
 
 pub(super) struct ParquetFile {
-    writer: BatchedWriter<File>,
-    names: Vec<PlSmallStr>,
+    writer: FileWriter<Pending>,
+    pending: Pending,
+    file: File,
     buffers: Vec<Buffer>,
     values: usize,
 }
 
+/// Polars hides the cause of a failed write, such as a full disk. So it writes here, and we pass
+/// each row group on.
+#[derive(Clone, Default)]
+struct Pending(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Pending {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 enum Buffer {
-    Text(StringChunkedBuilder),
+    Text(MutableBinaryViewArray<str>),
     Integer(Vec<Option<i64>>),
     Number(Vec<Option<f64>>),
     Flag(Vec<Option<bool>>),
-    Nodes(ListPrimitiveChunkedBuilder<Int32Type>),
+    Nodes(MutableListArray<i64, MutablePrimitiveArray<i32>>),
 }
 
 impl Buffer {
     fn new<Row>(field: &Field<Row>) -> Self {
         match field {
-            Field::Text(_) => Self::Text(StringChunkedBuilder::new(PlSmallStr::EMPTY, 0)),
+            Field::Text(_) => Self::Text(MutableBinaryViewArray::new()),
             Field::Integer(_) => Self::Integer(Vec::new()),
             Field::Number(_) => Self::Number(Vec::new()),
             Field::Flag(_) => Self::Flag(Vec::new()),
-            Field::Nodes(_) => Self::Nodes(ListPrimitiveChunkedBuilder::new(
-                PlSmallStr::EMPTY,
-                0,
-                0,
-                DataType::Int32,
+            Field::Nodes(_) => Self::Nodes(MutableListArray::new_with_field(
+                MutablePrimitiveArray::new(),
+                "element".into(),
+                true,
             )),
         }
     }
 
-    fn into_column(self, name: PlSmallStr) -> Column {
-        let series = match self {
-            Self::Text(builder) => builder.finish().into_series(),
-            Self::Integer(values) => values.into_iter().collect::<Int64Chunked>().into_series(),
-            Self::Number(values) => values.into_iter().collect::<Float64Chunked>().into_series(),
-            Self::Flag(values) => values.into_iter().collect::<BooleanChunked>().into_series(),
-            Self::Nodes(mut builder) => builder.finish().into_series(),
-        };
-        series.with_name(name).into_column()
+    fn into_array(self) -> Box<dyn Array> {
+        match self {
+            Self::Text(texts) => texts.freeze().boxed(),
+            Self::Integer(values) => PrimitiveArray::from(values).boxed(),
+            Self::Number(values) => PrimitiveArray::from(values).boxed(),
+            Self::Flag(values) => BooleanArray::from(values).boxed(),
+            Self::Nodes(mut lists) => lists.as_box(),
+        }
     }
 }
 
 impl ParquetFile {
-    pub(super) fn new<Row>(file: File, schema: &schema::Schema<Row>) -> io::Result<Self> {
-        let names: Vec<PlSmallStr> = schema.0.iter().map(|(name, _)| name.into()).collect();
-        let empty = frame(&names, buffers(schema))?;
-        let writer = ParquetWriter::new(file)
-            .with_compression(ParquetCompression::Snappy)
-            .batched(empty.schema())
-            .map_err(plain)?;
-        Ok(Self { writer, names, buffers: buffers(schema), values: 0 })
+    pub(super) fn new<Row>(file: File, schema: &Schema<Row>) -> io::Result<Self> {
+        let column = |(name, field): &(String, Field<Row>)| {
+            ArrowField::new(name.into(), Buffer::new(field).into_array().dtype().clone(), true)
+        };
+        let options = WriteOptions {
+            statistics: StatisticsOptions::default(),
+            version: Version::V1,
+            compression: CompressionOptions::Snappy,
+            data_page_size: None,
+        };
+        let columns: ArrowSchema = schema.0.iter().map(column).collect();
+        let pending = Pending::default();
+        let writer =
+            FileWriter::try_new(pending.clone(), columns, options).map_err(io::Error::other)?;
+        Ok(Self { writer, pending, file, buffers: buffers(schema), values: 0 })
     }
 
-    pub(super) fn push<Row>(&mut self, schema: &schema::Schema<Row>, row: &Row) -> io::Result<()> {
+    pub(super) fn push<Row>(&mut self, schema: &Schema<Row>, row: &Row) -> io::Result<()> {
         for ((_, field), buffer) in schema.0.iter().zip(&mut self.buffers) {
             match (field, buffer) {
-                (Field::Text(read), Buffer::Text(builder)) => builder.append_option(read(row)),
+                (Field::Text(read), Buffer::Text(texts)) => texts.push(read(row)),
                 (Field::Integer(read), Buffer::Integer(values)) => values.push(read(row)),
                 (Field::Number(read), Buffer::Number(values)) => values.push(read(row)),
                 (Field::Flag(read), Buffer::Flag(values)) => values.push(read(row)),
-                (Field::Nodes(read), Buffer::Nodes(builder)) => match read(row) {
-                    Some(nodes) => {
-                        builder.append_values_iter(nodes.iter().map(|&node| node as i32));
-                        self.values += nodes.len();
-                    }
-                    None => builder.append_null(),
-                },
+                (Field::Nodes(read), Buffer::Nodes(lists)) => {
+                    let nodes = read(row);
+                    self.values += nodes.map_or(0, <[u32]>::len);
+                    lists
+                        .try_push(nodes.map(|nodes| nodes.iter().map(|&node| Some(node as i32))))
+                        .map_err(io::Error::other)?;
+                }
                 _ => unreachable!("the buffers were made from this schema"),
             }
         }
@@ -88,35 +122,30 @@ impl ParquetFile {
 
     pub(super) fn finish(mut self) -> io::Result<()> {
         self.write_group(Vec::new())?;
-        self.writer.finish().map(drop).map_err(plain)
+        self.writer.end(Some(Vec::new())).map_err(io::Error::other)?;
+        self.file.write_all(&self.pending.0.take())
     }
 
     fn write_group(&mut self, fresh: Vec<Buffer>) -> io::Result<()> {
-        self.values = 0;
-        let group = frame(&self.names, std::mem::replace(&mut self.buffers, fresh))?;
-        self.writer.write_batch(&group).map_err(plain)
+        let full = std::mem::replace(&mut self.buffers, fresh);
+        if std::mem::take(&mut self.values) == 0 {
+            return Ok(());
+        }
+        let arrays: Vec<_> = full.into_iter().map(Buffer::into_array).collect();
+        let encoding = |array: &dyn Array| match array.dtype() {
+            ArrowDataType::Utf8View => Encoding::RleDictionary,
+            _ => Encoding::Plain,
+        };
+        let encodings: Vec<_> = arrays.iter().map(|array| vec![encoding(&**array)]).collect();
+        let (rows, types) = (arrays[0].len(), self.writer.parquet_schema().fields().to_vec());
+        let batch = RecordBatchT::try_new(rows, self.writer.schema().clone().into(), arrays)
+            .map_err(io::Error::other)?;
+        let group = row_group_iter(batch, encodings.into(), types, self.writer.options());
+        self.writer.write(rows as u64, group).map_err(io::Error::other)?;
+        self.file.write_all(&self.pending.0.take())
     }
 }
 
-fn buffers<Row>(schema: &schema::Schema<Row>) -> Vec<Buffer> {
+fn buffers<Row>(schema: &Schema<Row>) -> Vec<Buffer> {
     schema.0.iter().map(|(_, field)| Buffer::new(field)).collect()
-}
-
-fn frame(names: &[PlSmallStr], buffers: Vec<Buffer>) -> io::Result<DataFrame> {
-    DataFrame::new_infer_height(
-        buffers
-            .into_iter()
-            .zip(names)
-            .map(|(buffer, name)| buffer.into_column(name.clone()))
-            .collect(),
-    )
-    .map_err(plain)
-}
-
-/// Polars keeps only the text of an I/O error. Its number tells a full disk from other causes.
-fn plain(error: PolarsError) -> io::Error {
-    let text = error.to_string();
-    let number =
-        text.rsplit_once("(os error ").and_then(|(_, rest)| rest.split(')').next()?.parse().ok());
-    number.map_or_else(|| io::Error::other(text), io::Error::from_raw_os_error)
 }
