@@ -294,8 +294,21 @@ impl<'a> Field<'a> {
         self.integer_from(&self.value()?, range)
     }
 
+    fn check_is_number(self, value: &Value) -> Result<()> {
+        let remedy = match value {
+            Value::Integer(_) | Value::Number(_) => return Ok(()),
+            Value::Text(text) if text.contains('/') && self.key == "distance_scale" => {
+                "write the decimal; to divide by the total flow, set `normalize_flows = true`"
+            }
+            _ => "write a plain number, without quotes",
+        };
+        let kind = if let Value::Text(_) = value { "text, " } else { "" };
+        Err(self.refuse(format!("cannot be `{value}`: it is {kind}not a number"), remedy))
+    }
+
     /// Checks one of the values that this field stands for.
     pub(super) fn number_from(self, value: &Value, range: RangeInclusive<f64>) -> Result<f64> {
+        self.check_is_number(value)?;
         let allowed = || format!("use a number from {:?} to {:?}", range.start(), range.end());
         value
             .as_number()
@@ -305,12 +318,18 @@ impl<'a> Field<'a> {
 
     /// As [`number_from`](Self::number_from); `2e6` is a whole number too.
     pub(super) fn integer_from(self, value: &Value, range: RangeInclusive<u64>) -> Result<u64> {
+        self.check_is_number(value)?;
         let integer = match *value {
             Value::Integer(integer) => u64::try_from(integer).ok(),
             Value::Number(number) if number >= 0.0 && number.fract() == 0.0 => Some(number as u64),
             _ => None,
         };
         let allowed = || format!("use a whole number from {} to {}", range.start(), range.end());
+        if value.as_number().is_some_and(|number| number.fract() != 0.0) {
+            return Err(
+                self.refuse(format!("cannot be {value}: it is not a whole number"), allowed())
+            );
+        }
         integer
             .filter(|integer| range.contains(integer))
             .ok_or_else(|| self.refuse(format!("cannot be {value}: it is out of range"), allowed()))

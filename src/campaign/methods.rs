@@ -6,6 +6,7 @@ use super::document::{Field, Table};
 use super::grid::Grid;
 use super::{Program, Subject, program};
 use crate::error::{Error, Result};
+use crate::problem::exchange::Format;
 use crate::search::{Budget, Method, Registry, Settings};
 use crate::words::count;
 
@@ -43,6 +44,16 @@ impl MethodEntry {
             ));
         }
         let Solver::Program(program) = &self.solver else { return Ok(()) };
+        if program.line.formats().any(|format| format != Format::Instance) {
+            let warning = |instance: &Subject| {
+                Some(format!(
+                    "{subject} on `{}`: {}",
+                    instance.name,
+                    instance.milp_warning.as_ref()?
+                ))
+            };
+            warnings.extend(instances.iter().find_map(warning));
+        }
         let largest = instances.iter().map(Subject::nodes).max().unwrap_or(0);
         program
             .line

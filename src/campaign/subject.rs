@@ -1,12 +1,13 @@
 //! An instance of the campaign, checked and hashed, whose numbers may or may not be in memory.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Mutex, PoisonError};
 
 use super::instances::Listed;
 use crate::digest::Id;
 use crate::error::{Error, Result};
-use crate::problem::{Factors, Instance, Network, Recipe, Reference, Sites, Source};
+use crate::problem::exchange::Format;
+use crate::problem::{Factors, Instance, Network, Reading, Recipe, Reference, Sites};
 use crate::search::{Budget, Model};
 use crate::words::count;
 
@@ -20,6 +21,9 @@ pub(crate) struct Subject {
     pub reference: Option<Reference>,
     pub factors: Factors,
     pub sites: Sites,
+    pub reading: Reading,
+    /// Why solvers may get its MILP wrong.
+    pub(super) milp_warning: Option<String>,
     kept: Mutex<Option<Instance>>,
 }
 
@@ -53,25 +57,44 @@ impl Subject {
 /// Loads each instance in turn, so that a bad one is refused before any run starts.
 pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Result<Vec<Subject>> {
     let (mut subjects, mut bytes, mut unreferenced) = (Vec::new(), 0, Vec::new());
-    for Listed { name, recipe, reference, expects_reference, origin } in listed {
-        let Network { instance, sites } = recipe
+    let mut doubts = BTreeMap::new();
+    for Listed { name, recipe, reference, expects_reference, origin, .. } in listed {
+        let Network { instance, sites, reading } = recipe
             .load()
             .map_err(|error| origin.locate(error.about(&format!("instance `{name}`"))))?;
         let reference = reference.or_else(|| recipe.published_reference());
-        if reference.is_none()
-            && matches!(recipe.source, Source::Ap(member) if !member.is_authentic(recipe.problem))
-        {
+        for doubt in &reading.doubts {
+            doubts.entry(doubt.clone()).or_insert((name.clone(), 0)).1 += 1;
+        }
+        if let Some(benchmark) = reference.is_none().then(|| recipe.altered_benchmark()).flatten() {
             warnings.push(format!(
                 "the files of {name} are not the authors', so its published reference is not \
-                 used; `hubsweep fetch ap` restores them"
+                 used; `{}` restores them",
+                benchmark.fetch_command()
             ));
         } else if reference.is_none() && expects_reference {
             unreferenced.push(name.clone());
         }
         bytes += Model::bytes(instance.nodes());
         let (id, factors) = (instance.id(), instance.factors());
+        let milp_warning = Format::Lp.warning(&instance);
         let kept = Mutex::new((subjects.is_empty() || bytes <= KEPT_BYTES).then_some(instance));
-        subjects.push(Subject { name, id, recipe, reference, factors, sites, kept });
+        subjects.push(Subject {
+            name,
+            id,
+            recipe,
+            reference,
+            factors,
+            sites,
+            reading,
+            milp_warning,
+            kept,
+        });
+    }
+    for (doubt, (first, instances)) in doubts {
+        let others =
+            if instances > 1 { format!(" and {} more", instances - 1) } else { String::new() };
+        warnings.push(format!("instance `{first}`{others}: {doubt}"));
     }
     if let Some(first) = unreferenced.first() {
         warnings.push(format!(

@@ -44,6 +44,7 @@ impl Arguments {
             .is_some_and(|end| end.eq_ignore_ascii_case("mps"));
         let format = self.format.unwrap_or(if is_mps { Format::Mps } else { Format::Lp });
         format.check_size(instance.nodes())?;
+        format.warning(&instance).iter().for_each(|warning| console::warn(warning));
         console::deliver(file, |out| format.write(&instance, out))?;
         Ok(Exit::Done)
     }

@@ -1,18 +1,19 @@
 //! The arguments that name one instance. They mirror the keys of `[[instances]]`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::{amount, choice};
+use super::{amount, choice, console};
 use crate::campaign::Campaign;
 use crate::error::{Error, Result};
 use crate::problem::read::{DecimalMark, Layout};
-use crate::problem::{MAX_NODES, Network, Problem, Recipe, Reference, Source, ap};
+use crate::problem::{MAX_NODES, Network, Problem, Recipe, Reference, Source};
 use crate::search::Registry;
 
 #[derive(clap::Args)]
 pub(super) struct InstanceArguments {
-    /// AP25LT, AP25-p3, synthetic100TT-s7 or the like; an AP or CAB file; or a nodes CSV
-    instance: String,
+    /// AP25LT, CAB25-p3, synthetic100TT-s7 or the like; an instance file; a workbook; or a table of nodes
+    #[arg(required_unless_present = "distances")]
+    instance: Option<String>,
 
     /// Take the instance of that name from this campaign file
     #[arg(long, value_name = "FILE", help_heading = "Instance", conflicts_with = "Data")]
@@ -25,11 +26,11 @@ pub(super) struct InstanceArguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Instance")]
 struct Data {
-    /// The flows CSV
+    /// The table of flows: a CSV file, or book.xlsx#Sheet
     #[arg(long, value_name = "FILE")]
     flows: Option<PathBuf>,
 
-    /// The distances CSV [default: from the coordinates]
+    /// The table of distances [default: from the coordinates]
     #[arg(long, value_name = "FILE", requires = "flows")]
     distances: Option<PathBuf>,
 
@@ -78,6 +79,14 @@ struct Data {
     #[arg(long, value_parser = choice(&Layout::ALL))]
     layout: Option<Layout>,
 
+    /// Whether the file's first matrix holds the distances [default: no]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    distances_first: Option<bool>,
+
+    /// Divide the flows by their sum
+    #[arg(long)]
+    normalize_flows: bool,
+
     /// The decimal mark of the files [default: detected]
     #[arg(long, value_name = "MARK", value_parser = choice(&DecimalMark::ALL))]
     decimal: Option<DecimalMark>,
@@ -91,67 +100,91 @@ pub(super) struct Loaded {
 }
 
 impl InstanceArguments {
+    /// With two tables there is no instance to name, and a first argument is the next one.
+    pub(super) fn take_spare_argument(&mut self) -> Option<PathBuf> {
+        self.instance.take_if(|_| self.data.distances.is_some()).map(Into::into)
+    }
+
     pub(super) fn load(self, registry: &Registry) -> Result<Loaded> {
-        if let Some(path) = &self.campaign {
-            let campaign = Campaign::open(path, registry)?;
-            let names: Vec<&str> =
-                campaign.instances.iter().map(|instance| instance.name.as_str()).collect();
-            let unknown = || {
-                Error::new(format!("the campaign has no instance `{}`", self.instance))
-                    .in_file(path)
-                    .suggest(&self.instance, &names)
-            };
-            let subject = campaign
-                .instances
-                .iter()
-                .find(|instance| instance.name == self.instance)
-                .ok_or_else(unknown)?;
-            let network =
-                Network { instance: subject.take_instance()?, sites: subject.sites.clone() };
-            return Ok(Loaded {
-                name: self.instance,
-                network,
-                reference: subject.reference,
-                recipe: subject.recipe.clone(),
-            });
+        let loaded = match (&self.campaign, &self.instance) {
+            (Some(path), Some(name)) => from_campaign(path, name, registry)?,
+            _ => self.data.load(self.instance.as_deref())?,
+        };
+        for doubt in &loaded.network.reading.doubts {
+            console::warn(&format!("instance `{}`: {doubt}", loaded.name));
         }
-        let recipe = self.data.recipe(&self.instance)?;
-        let network = recipe
-            .load()
-            .map_err(|error| with_flags(error.about(&format!("instance `{}`", self.instance))))?;
-        let name =
-            recipe.base_name() + &recipe.hubs.map(|hubs| format!("-p{hubs}")).unwrap_or_default();
-        Ok(Loaded { name, network, reference: recipe.published_reference(), recipe })
+        Ok(loaded)
     }
 }
 
+fn from_campaign(path: &Path, name: &str, registry: &Registry) -> Result<Loaded> {
+    let campaign = Campaign::open(path, registry)?;
+    let names: Vec<&str> =
+        campaign.instances.iter().map(|instance| instance.name.as_str()).collect();
+    let unknown = || {
+        Error::new(format!("the campaign has no instance `{name}`"))
+            .in_file(path)
+            .suggest(name, &names)
+    };
+    let subject =
+        campaign.instances.iter().find(|instance| instance.name == name).ok_or_else(unknown)?;
+    let network = Network {
+        instance: subject.take_instance()?,
+        sites: subject.sites.clone(),
+        reading: subject.reading.clone(),
+    };
+    Ok(Loaded {
+        name: name.to_owned(),
+        network,
+        reference: subject.reference,
+        recipe: subject.recipe.clone(),
+    })
+}
+
 impl Data {
-    fn recipe(self, instance: &str) -> Result<Recipe> {
-        let (path, hubs) = (PathBuf::from(instance), self.hubs.map(usize::from));
-        let unknown = || {
-            Error::new(format!("`{instance}` is neither a file nor the name of an instance")).help(
-                format!(
-                    "names look like AP25LT, AP25-p3 or synthetic100TT-s7; AP has {:?} nodes",
-                    ap::SIZES
-                ),
-            )
+    fn load(self, instance: Option<&str>) -> Result<Loaded> {
+        let recipe = self.recipe(instance)?;
+        let mut name =
+            recipe.base_name() + &recipe.hubs.map(|hubs| format!("-p{hubs}")).unwrap_or_default();
+        if let Some((_, overrides)) = instance
+            .filter(|_| recipe.file_name(false).is_none())
+            .and_then(|name| name.split_once('['))
+        {
+            name += &format!("[{overrides}");
+        }
+        let about = |error: Error| {
+            with_flags(error.about(&format!("instance `{}`", instance.unwrap_or(&name))))
         };
+        let network = recipe.load().map_err(about)?;
+        Ok(Loaded { name, network, reference: recipe.published_reference(), recipe })
+    }
+
+    fn recipe(self, instance: Option<&str>) -> Result<Recipe> {
+        let (path, hubs) = (instance.map(PathBuf::from), self.hubs.map(usize::from));
         let from = |source| Recipe::new(source, self.problem.unwrap_or_default(), hubs);
-        let base = match self.flows {
-            Some(flows) => from(Source::Csv { nodes: path, flows, distances: self.distances }),
-            None if path.exists() => from(Source::File { path, layout: self.layout }),
-            None => Recipe::named(instance, self.problem, hubs).ok_or_else(unknown)?,
+        let base = match (self.flows, path) {
+            (Some(flows), nodes) => {
+                from(Source::Tables { nodes, flows, distances: self.distances })
+            }
+            (None, Some(path))
+                if path.exists() || instance.is_some_and(|name| name.contains('#')) =>
+            {
+                from(Source::File { path, layout: self.layout })
+            }
+            (None, _) => Recipe::named(instance.unwrap_or_default(), self.problem, hubs)?,
         };
         Ok(Recipe {
             decimal: self.decimal,
             fixed_file: self.fixed_file,
             capacity_file: self.capacity_file,
-            distance_scale: self.distance_scale,
-            collection: self.collection,
-            transfer: self.transfer,
-            distribution: self.distribution,
-            fixed_cost: self.fixed_cost,
-            capacity: self.capacity,
+            distance_scale: self.distance_scale.or(base.distance_scale),
+            collection: self.collection.or(base.collection),
+            transfer: self.transfer.or(base.transfer),
+            distribution: self.distribution.or(base.distribution),
+            fixed_cost: self.fixed_cost.or(base.fixed_cost),
+            capacity: self.capacity.or(base.capacity),
+            normalize_flows: self.normalize_flows || base.normalize_flows,
+            distances_first: self.distances_first,
             ..base
         })
     }
@@ -159,10 +192,16 @@ impl Data {
 
 /// The readers' remedies speak of campaign keys.
 fn with_flags(error: Error) -> Error {
-    let names_a_key = ["set `", "with `"].iter().any(|words| error.to_string().contains(words));
-    if names_a_key {
-        error.help("on the command line, a key such as `fixed_cost` is the flag --fixed-cost")
-    } else {
+    let text = error.to_string();
+    let remedies =
+        text.split("help:").skip(1).flat_map(|remedy| remedy.split('`').skip(1).step_by(2));
+    let command = <Data as clap::Args>::augment_args(clap::Command::new(""));
+    let flag = |key: &str| command.get_arguments().find(|flag| flag.get_id() == key)?.get_long();
+    let flags: Vec<String> =
+        remedies.filter_map(|code| Some(format!("--{}", flag(code.split(' ').next()?)?))).collect();
+    if flags.is_empty() {
         error
+    } else {
+        error.help(format!("on the command line: {}", flags.join(", ")))
     }
 }

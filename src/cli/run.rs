@@ -5,7 +5,7 @@ use std::path::Path;
 use super::console::{self, Console};
 use super::location::Location;
 use super::{Exit, summary};
-use crate::campaign::{Campaign, MethodEntry, Program};
+use crate::campaign::{Campaign, MethodEntry, Program, Subject};
 use crate::error::Result;
 use crate::report::{self, Rewrite};
 use crate::runner::{self, Selection, Signals, Work, slurm};
@@ -122,10 +122,31 @@ fn dry_run(campaign: &Campaign, folder: &Folder, selection: &Selection) -> Resul
             .filter(|_| left > 0)
             .map(|reason| format!("  {reason}")),
     );
+    lines.extend(readings(campaign));
     lines.extend(campaign.programs().map(|(method, program)| tracked(method, program, &stored)));
     console::print(&lines.join("\n"))?;
     stored.drift(campaign).iter().for_each(|warning| console::warn(warning));
     Ok(Exit::Done)
+}
+
+/// What was read, once for all the instances that it holds for.
+fn readings(campaign: &Campaign) -> Vec<String> {
+    const MOST_LISTED: usize = 40;
+    let same = campaign.instances.chunk_by(|a, b| a.reading.summary == b.reading.summary);
+    let line = |instances: &[Subject]| {
+        let others = if instances.len() > 1 {
+            format!(" and {} more", instances.len() - 1)
+        } else {
+            String::new()
+        };
+        format!("instance `{}`{others}: {}", instances[0].name, instances[0].reading.summary)
+    };
+    let mut lines: Vec<String> = same.map(line).collect();
+    if lines.len() > MOST_LISTED {
+        lines.truncate(MOST_LISTED);
+        lines.push("the table `instances` will have the rest".to_owned());
+    }
+    lines
 }
 
 /// The files of a program, by what a change in them does.

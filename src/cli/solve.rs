@@ -61,7 +61,7 @@ impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let method = super::methods::find(registry, &self.method)?;
         let settings = settings(method, &self.parameters)?;
-        let Loaded { name, network: Network { instance, sites }, reference, .. } =
+        let Loaded { name, network: Network { instance, sites, reading }, reference, .. } =
             self.instance.load(registry)?;
         // Ctrl-C ends the search, and the best solution so far is still shown.
         let signals = Signals::listen(Exit::Interrupted as i32)?;
@@ -82,7 +82,14 @@ impl Arguments {
                 interrupt: &signals.interrupt,
             },
         );
-        let solved = Solved { name, method: method.kind(), sites, reference, attempt };
+        let solved = Solved {
+            name,
+            read: reading.summary,
+            method: method.kind(),
+            sites,
+            reference,
+            attempt,
+        };
         console::print(&if self.json { solved.json() } else { solved.text() })?;
         let exit = if solved.cost().is_some() { Exit::Done } else { Exit::Failures };
         Ok(if signals.is_interrupted() { Exit::Interrupted } else { exit })
@@ -125,6 +132,7 @@ fn settings(method: &dyn Method, assignments: &[String]) -> Result<Settings> {
 
 struct Solved<'a> {
     name: String,
+    read: String,
     method: &'a str,
     sites: Sites,
     reference: Option<Reference>,
@@ -145,17 +153,21 @@ impl Solved<'_> {
             "hubs": hubs().map(|hub| hub + 1).collect::<Vec<_>>(),
             "hub_names": hubs().map(|hub| self.sites.name(hub)).collect::<Vec<_>>(),
             "allocation": allocation.iter().map(|hub| hub + 1).collect::<Vec<_>>(),
-            "evaluations": evaluations, "seconds": seconds,
+            "evaluations": evaluations, "seconds": seconds, "read": self.read,
         });
         json.to_string()
     }
 
     fn text(&self) -> String {
         let Attempt { allocation, evaluations, seconds, message, .. } = &self.attempt;
-        let effort =
-            format!("{}, {} evaluations in {seconds:.3} s", self.method, evaluations.unwrap_or(0));
+        let effort = format!(
+            "{}, {} evaluations in {seconds:.3} s\nread: {}",
+            self.method,
+            evaluations.unwrap_or(0),
+            self.read
+        );
         let Some(cost) = self.cost() else {
-            return format!("{}: {} ({effort})", self.name, message.as_deref().unwrap_or_default());
+            return format!("{}: {}\n{effort}", self.name, message.as_deref().unwrap_or_default());
         };
         let loads = solution::loads(allocation, |node| self.sites.outflows[node]);
         let rows = solution::hubs(allocation).map(|hub| {

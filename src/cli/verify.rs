@@ -22,7 +22,7 @@ pub(super) struct Arguments {
     instance: InstanceArguments,
 
     /// A file with the output of `solve`, {"allocation": [...]}, or just the numbers
-    #[arg(required_unless_present = "allocation", conflicts_with = "allocation")]
+    #[arg(required_unless_present_any = ["allocation", "distances"], conflicts_with = "allocation")]
     #[arg(help_heading = None::<&str>)]
     solution: Option<PathBuf>,
 
@@ -32,12 +32,20 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+    pub(super) fn run(mut self, registry: &Registry) -> Result<Exit> {
+        if self.solution.is_none() && self.allocation.is_none() {
+            let missing = || {
+                Error::new("there is no solution to verify")
+                    .help("name its file, or give --allocation")
+            };
+            self.solution = Some(self.instance.take_spare_argument().ok_or_else(missing)?);
+        }
         let text = match &self.solution {
             Some(path) => Text::read(path)?,
             None => Text {
                 path: Path::new("--allocation").to_owned(),
                 content: self.allocation.unwrap_or_default(),
+                is_sheet: false,
             },
         };
         let claim = Claim::of_file(&text.content)

@@ -9,9 +9,10 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::benchmark::ap;
 use super::network::euclidean;
-use super::read::Parts;
-use super::{Points, Tightness, ap};
+use super::read::{AP_DISTANCE_SCALE, Parts};
+use super::{Points, Tightness};
 use crate::digest::Hasher;
 
 const SIDE: f64 = 60_000.0;
@@ -34,9 +35,9 @@ impl Generator {
             points: Some(Points::Plane(points)),
             fixed_costs: Some(self.fixed_costs(&outflows)),
             capacities: Some(self.capacities(&outflows)),
-            factors: ap::FACTORS,
-            distance_scale: ap::DISTANCE_SCALE,
-            ..Parts::new(self.nodes, flows)
+            factors: ap::FACTORS.map(Some),
+            distance_scale: AP_DISTANCE_SCALE,
+            ..Parts::new("generated", self.nodes, flows)
         }
     }
 
@@ -46,8 +47,7 @@ impl Generator {
         writeln!(out, "{}", self.nodes)?;
         let points = self.points();
         let rows = points.iter().map(|point| &point[..]).chain(parts.flows.chunks(self.nodes));
-        let trailer =
-            [[0.0], [ap::FACTORS.collection], [ap::FACTORS.transfer], [ap::FACTORS.distribution]];
+        let trailer = [[0.0], [ap::FACTORS[0]], [ap::FACTORS[1]], [ap::FACTORS[2]]];
         rows.chain(trailer.iter().map(|line| &line[..]))
             .chain(parts.fixed_costs.as_deref())
             .chain(parts.capacities.as_deref())

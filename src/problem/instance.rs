@@ -18,10 +18,6 @@ pub(crate) struct Factors {
     pub distribution: f64,
 }
 
-impl Factors {
-    pub(crate) const UNIT: Self = Self { collection: 1.0, transfer: 1.0, distribution: 1.0 };
-}
-
 /// A single allocation hub location problem. Nodes are counted from 0.
 ///
 /// It has no name and no reference value, so that no method can depend on them. Functions that

@@ -1,7 +1,10 @@
 //! The names of instances, such as `AP50LT` and `synthetic100T-s7`, in both directions.
 
+use super::benchmark::{ap, cab};
 use super::generate::Generator;
-use super::{MAX_NODES, Problem, Recipe, Source, Tightness, ap};
+use super::read::split_sheet;
+use super::{MAX_NODES, Problem, Recipe, Source, Tightness};
+use crate::error::{Error, Result};
 
 impl Recipe {
     /// The source's name, which shows only the letters that matter to the problem.
@@ -21,16 +24,72 @@ impl Recipe {
                 letters(made.fixed, made.capacity),
                 made.seed
             ),
-            Source::File { path, .. } | Source::Csv { nodes: path, .. } => {
-                path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+            Source::Cab(nodes) => format!("CAB{nodes}"),
+            Source::File { .. } | Source::Tables { .. } => {
+                self.file_name(false).unwrap_or_default()
             }
         }
     }
 
-    /// The recipe of an AP or synthetic instance, from its name in the tables.
+    /// The name of the source's first file. A sheet shows only where it is the whole instance.
+    pub(crate) fn file_name(&self, with_extension: bool) -> Option<String> {
+        let (file, sheet) = match &self.source {
+            Source::File { path, .. } => split_sheet(path),
+            Source::Tables { nodes, flows, .. } => {
+                (split_sheet(nodes.as_ref().unwrap_or(flows)).0, None)
+            }
+            _ => return None,
+        };
+        let name = if with_extension { file.file_name() } else { file.file_stem() };
+        let sheet = sheet.map(|sheet| format!("-{sheet}")).unwrap_or_default();
+        Some(format!("{}{sheet}", name.unwrap_or_default().to_string_lossy()))
+    }
+
+    /// The recipe of a benchmark's or a synthetic instance, from its name in the tables.
     ///
     /// Unless `problem` is given, the name's letters and its `-p3` tell it.
-    pub(crate) fn named(name: &str, problem: Option<Problem>, hubs: Option<usize>) -> Option<Self> {
+    pub(crate) fn named(name: &str, problem: Option<Problem>, hubs: Option<usize>) -> Result<Self> {
+        let unknown = || {
+            Error::new(format!("`{name}` is neither a file nor the name of an instance")).help(
+                "names look like AP25LT, AP25-p3, CAB25-p3[transfer=0.2] or synthetic100TT-s7",
+            )
+        };
+        let mut pieces = name.split('[');
+        let mut recipe = Self::plainly_named(pieces.next().unwrap_or(name), problem, hubs)
+            .ok_or_else(unknown)?;
+        for piece in pieces {
+            let (key, value) = piece
+                .strip_suffix(']')
+                .and_then(|piece| piece.split_once('='))
+                .ok_or_else(unknown)?;
+            let (_, set) =
+                Self::OVERRIDES.iter().find(|(known, _)| *known == key).ok_or_else(unknown)?;
+            set(
+                &mut recipe,
+                value
+                    .parse()
+                    .ok()
+                    .filter(|value| (0.0..=super::MAX_VALUE).contains(value))
+                    .ok_or_else(unknown)?,
+            );
+        }
+        let (nodes, sizes) = match recipe.source {
+            Source::Ap(member) if !ap::SIZES.contains(&member.nodes) => {
+                (member.nodes, format!("AP has {:?}", ap::SIZES))
+            }
+            Source::Cab(nodes) if !(1..=cab::CITIES).contains(&nodes) => {
+                (nodes, format!("CAB has at most {}", cab::CITIES))
+            }
+            Source::Generated(made) if !(1..=MAX_NODES).contains(&made.nodes) => {
+                (made.nodes, format!("the limit is 1 to {MAX_NODES}"))
+            }
+            _ => return Ok(recipe),
+        };
+        Err(Error::new(format!("`{name}` would have {nodes} nodes, and {sizes}"))
+            .help("choose another size"))
+    }
+
+    fn plainly_named(name: &str, problem: Option<Problem>, hubs: Option<usize>) -> Option<Self> {
         let name = name.to_ascii_uppercase();
         let (name, hubs) = match name.split_once("-P") {
             Some((name, count)) => (
@@ -44,6 +103,14 @@ impl Recipe {
             ),
             None => (&*name, hubs),
         };
+        if let Some(nodes) = name.strip_prefix("CAB") {
+            let implied = if hubs.is_some() { Problem::Usaphmp } else { Problem::Usahlp };
+            return Some(Self::new(
+                Source::Cab(nodes.parse().ok()?),
+                problem.unwrap_or(implied),
+                hubs,
+            ));
+        }
         let (name, seed) =
             name.split_once("-S").map_or((name, None), |(name, seed)| (name, Some(seed)));
         let stem = name.trim_end_matches(['L', 'T']);
@@ -62,15 +129,10 @@ impl Recipe {
             _ => return None,
         };
         let source = if let Some(nodes) = stem.strip_prefix("AP") {
-            let nodes =
-                nodes.parse().ok().filter(|nodes| ap::SIZES.contains(nodes) && seed.is_none())?;
+            let nodes = nodes.parse().ok().filter(|_| seed.is_none())?;
             Source::Ap(ap::Member { nodes, fixed, capacity })
         } else {
-            let nodes = stem
-                .strip_prefix("SYNTHETIC")?
-                .parse()
-                .ok()
-                .filter(|nodes| (1..=MAX_NODES).contains(nodes))?;
+            let nodes = stem.strip_prefix("SYNTHETIC")?.parse().ok()?;
             Source::Generated(Generator {
                 nodes,
                 fixed,

@@ -1,11 +1,12 @@
 //! An instance together with what people need to read its solutions: names and a map.
 
-use super::Instance;
+use super::{Instance, Reading};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Network {
     pub instance: Instance,
     pub sites: Sites,
+    pub reading: Reading,
 }
 
 /// What a report needs of each node. It is small enough to keep for every instance.

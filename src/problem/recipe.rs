@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use super::benchmark::{self, Benchmark, ap, cab};
 use super::generate::Generator;
-use super::read::{self, DecimalMark, Layout, Parts};
-use super::{Factors, Instance, Network, Points, Reference, Sites, ap, network};
+use super::read::{self, AP_DISTANCE_SCALE, DecimalMark, Layout};
+use super::{Network, Reference};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,9 +56,18 @@ impl Tightness {
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
     Ap(ap::Member),
+    /// The first so many cities.
+    Cab(usize),
     Generated(Generator),
-    File { path: PathBuf, layout: Option<Layout> },
-    Csv { nodes: PathBuf, flows: PathBuf, distances: Option<PathBuf> },
+    File {
+        path: PathBuf,
+        layout: Option<Layout>,
+    },
+    Tables {
+        nodes: Option<PathBuf>,
+        flows: PathBuf,
+        distances: Option<PathBuf>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -74,11 +84,28 @@ pub(crate) struct Recipe {
     pub distribution: Option<f64>,
     pub fixed_cost: Option<f64>,
     pub capacity: Option<f64>,
+    pub normalize_flows: bool,
+    /// Of two matrices.
+    pub distances_first: Option<bool>,
 }
 
+type Setter = fn(&mut Recipe, f64);
+
 impl Recipe {
+    /// The keys that can be swept, besides `hubs`.
+    pub(crate) const OVERRIDES: [(&str, Setter); 6] = [
+        ("collection", |recipe, value| recipe.collection = Some(value)),
+        ("transfer", |recipe, value| recipe.transfer = Some(value)),
+        ("distribution", |recipe, value| recipe.distribution = Some(value)),
+        ("distance_scale", |recipe, value| recipe.distance_scale = Some(value)),
+        ("fixed_cost", |recipe, value| recipe.fixed_cost = Some(value)),
+        ("capacity", |recipe, value| recipe.capacity = Some(value)),
+    ];
+
     pub(crate) fn new(source: Source, problem: Problem, hubs: Option<usize>) -> Self {
         Self {
+            normalize_flows: matches!(source, Source::Cab(_)),
+            distances_first: None,
             source,
             problem,
             hubs,
@@ -98,41 +125,65 @@ impl Recipe {
     pub(crate) fn reads(&self, path: &Path) -> bool {
         let own = match &self.source {
             Source::File { path, .. } => vec![path],
-            Source::Csv { nodes, flows, distances } => {
-                [nodes, flows].into_iter().chain(distances).collect()
+            Source::Tables { nodes, flows, distances } => {
+                nodes.iter().chain([flows]).chain(distances).collect()
             }
-            Source::Ap(_) | Source::Generated(_) => Vec::new(),
+            Source::Ap(_) | Source::Cab(_) | Source::Generated(_) => Vec::new(),
         };
         let Ok(path) = path.canonicalize() else { return false };
         own.into_iter()
             .chain(&self.fixed_file)
             .chain(&self.capacity_file)
-            .any(|file| file.canonicalize().is_ok_and(|file| file == path))
+            .any(|file| read::split_sheet(file).0.canonicalize().is_ok_and(|file| file == path))
     }
 
-    /// The published reference, provided that the numbers are the published ones.
+    /// The benchmark whose installed files this reads, if they are not the authors'.
+    pub(crate) fn altered_benchmark(&self) -> Option<&'static Benchmark> {
+        let (benchmark, files) = match &self.source {
+            Source::Ap(member) => {
+                (&ap::AP, member.files(self.problem).into_iter().flatten().collect())
+            }
+            Source::Cab(_) => (&cab::CAB, vec![cab::FILE.to_owned()]),
+            _ => return None,
+        };
+        files.iter().any(|file| !benchmark.is_authentic(file)).then_some(benchmark)
+    }
+
+    /// The built-in reference, provided that the numbers are those that it belongs to.
     pub(crate) fn published_reference(&self) -> Option<Reference> {
-        let Source::Ap(member) = &self.source else { return None };
-        let keeps =
-            |given: Option<f64>, published: f64| given.is_none_or(|given| given == published);
-        let unchanged = keeps(self.collection, ap::FACTORS.collection)
-            && keeps(self.transfer, ap::FACTORS.transfer)
-            && keeps(self.distribution, ap::FACTORS.distribution)
-            && keeps(self.distance_scale, ap::DISTANCE_SCALE)
-            && self.fixed_cost.or(self.capacity).is_none()
+        let (mut name, [collection, transfer, distribution], scale) = match self.source {
+            Source::Ap(_) if !self.normalize_flows => {
+                (self.base_name(), ap::FACTORS, AP_DISTANCE_SCALE)
+            }
+            Source::Cab(_) if self.normalize_flows => (self.base_name(), [1.0; 3], 1.0),
+            _ => return None,
+        };
+        let keeps = |given: Option<f64>, usual: f64| given.is_none_or(|given| given == usual);
+        if !keeps(self.transfer, transfer) {
+            name += &format!("[transfer={}]", self.transfer?);
+        }
+        if let Some(cost) = self.fixed_cost {
+            name += &format!("[fixed_cost={cost}]");
+        }
+        let is_usual = keeps(self.collection, collection)
+            && keeps(self.distribution, distribution)
+            && keeps(self.distance_scale, scale)
+            && self.capacity.is_none()
+            && self.distances_first != Some(true)
             && self.fixed_file.as_ref().or(self.capacity_file.as_ref()).is_none();
-        (unchanged && member.is_authentic(self.problem))
-            .then(|| ap::reference(self.problem, &self.base_name(), self.hubs))?
+        let reference = benchmark::reference(self.problem, &name, self.hubs);
+        reference.filter(|_| is_usual && self.altered_benchmark().is_none())
     }
 
     pub(crate) fn load(&self) -> Result<Network> {
         self.check_hubs()?;
         let parts = match &self.source {
             Source::Ap(member) => member.read(self.problem)?,
+            Source::Cab(nodes) => cab::read(*nodes)?,
             Source::Generated(generator) => generator.parts(),
             Source::File { path, layout } => read::instance_file(path, *layout, self.decimal)?,
-            Source::Csv { nodes, flows, distances } => {
-                read::csv_files(nodes, flows, distances.as_deref(), self.decimal)?
+            Source::Tables { nodes, flows, distances } => {
+                read::table_files(nodes.as_deref(), flows, distances.as_deref(), self.decimal)?
             }
         };
         self.pose(parts)
@@ -150,81 +201,5 @@ impl Recipe {
             }
             _ => Ok(()),
         }
-    }
-
-    fn pose(&self, parts: Parts) -> Result<Network> {
-        let n = parts.nodes;
-        let column = |uniform: Option<f64>,
-                      file: &Option<PathBuf>,
-                      own: Option<Vec<f64>>,
-                      what: &str| match (uniform, file) {
-            (Some(value), _) => Ok(Some(vec![value; n])),
-            (None, Some(file)) => read::column_file(file, n, what, self.decimal).map(Some),
-            (None, None) => Ok(own),
-        };
-        let lacks = |what: &str, remedy: &str| {
-            Error::new(format!("`{}` needs {what}, and the data has none", self.problem.name()))
-                .help(remedy)
-        };
-        let fixed_costs = if self.problem.has_fixed_costs() {
-            column(self.fixed_cost, &self.fixed_file, parts.fixed_costs, "fixed cost")?.ok_or_else(
-                || {
-                    lacks(
-                        "fixed costs",
-                        "set `fixed_cost` or `fixed_file`, or set `problem` to \"usaphmp\" with \
-                         `hubs`",
-                    )
-                },
-            )?
-        } else {
-            vec![0.0; n]
-        };
-        let capacities = if self.problem.has_capacities() {
-            column(self.capacity, &self.capacity_file, parts.capacities, "capacity")?.ok_or_else(
-                || {
-                    lacks(
-                        "capacities",
-                        "set `capacity` or `capacity_file`, or set `problem` to \"usahlp\" or \
-                         \"usaphmp\"",
-                    )
-                },
-            )?
-        } else {
-            vec![f64::INFINITY; n]
-        };
-        let mut distances = parts
-            .distances
-            .or_else(|| Some(parts.points.as_ref()?.distances()))
-            .ok_or_else(|| {
-                Error::new("the nodes have no coordinates")
-                    .help("add the columns x and y, or latitude and longitude, or set `distances`")
-            })?;
-        let scale = self.distance_scale.unwrap_or(parts.distance_scale);
-        distances.iter_mut().for_each(|distance| *distance *= scale);
-        let factors = Factors {
-            collection: self.collection.unwrap_or(parts.factors.collection),
-            transfer: self.transfer.unwrap_or(parts.factors.transfer),
-            distribution: self.distribution.unwrap_or(parts.factors.distribution),
-        };
-        let instance = Instance::new(
-            parts.flows,
-            distances,
-            fixed_costs,
-            capacities.clone(),
-            factors,
-            self.hubs,
-        );
-        let outflows = (0..n).map(|node| instance.outflow(node)).collect();
-        let positions =
-            parts.points.as_ref().map_or_else(|| network::sketch(&instance), Points::projected);
-        let sites = Sites {
-            names: parts.names,
-            positions,
-            is_sketch: parts.points.is_none(),
-            outflows,
-            capacities,
-        };
-        instance.check_solvable(|node| sites.name(node))?;
-        Ok(Network { instance, sites })
     }
 }

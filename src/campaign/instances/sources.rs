@@ -1,17 +1,28 @@
-//! Where an entry's numbers come from: AP, the generator, instance files, or CSV.
+//! Where an entry's numbers come from: a benchmark, the generator, instance files, or tables.
 
 use std::path::PathBuf;
 
 use super::{check_count, integers};
 use crate::campaign::document::{Field, Table};
 use crate::error::{Error, Result};
+use crate::problem::benchmark::{ap, cab};
 use crate::problem::generate::Generator;
 use crate::problem::read::Layout;
-use crate::problem::{MAX_NODES, Problem, Source, Tightness, ap};
+use crate::problem::{MAX_NODES, Problem, Source, Tightness};
 
 pub(super) fn read(table: Table, origin: Field, problem: Problem) -> Result<Vec<Source>> {
     match origin.key {
         "ap" | "generate" => family(origin, problem),
+        "cab" => {
+            let sizes = origin
+                .table(&["nodes"])?
+                .read("nodes", |field| integers(field, 1..=cab::CITIES as u64))?;
+            Ok(sizes
+                .unwrap_or(vec![cab::CITIES as u64])
+                .into_iter()
+                .map(|nodes| Source::Cab(nodes as usize))
+                .collect())
+        }
         "file" => {
             let layout = table.read("layout", |field| field.choice(&Layout::ALL))?;
             let paths =
@@ -20,8 +31,8 @@ pub(super) fn read(table: Table, origin: Field, problem: Problem) -> Result<Vec<
         }
         _ => {
             let flows = table.require("flows", "`flows = \"flows.csv\"`")?.path()?;
-            Ok(vec![Source::Csv {
-                nodes: origin.path()?,
+            Ok(vec![Source::Tables {
+                nodes: table.read("nodes", Field::path)?,
                 flows,
                 distances: table.read("distances", Field::path)?,
             }])

@@ -18,6 +18,11 @@ impl<'a, const N: usize> Columns<'a, N> {
         self.header
     }
 
+    /// The same header, with no column found yet.
+    pub(super) fn without_places<const M: usize>(self) -> Columns<'a, M> {
+        Columns { sheet: self.sheet, header: self.header, skipped: self.skipped, places: [None; M] }
+    }
+
     pub(super) fn body(&self) -> impl ExactSizeIterator<Item = Row<'a>> + Clone + use<'a, N> {
         self.sheet.rows().skip(self.skipped)
     }
@@ -118,7 +123,7 @@ fn check_headings(
 }
 
 /// "Fixed Cost (EUR)" becomes "fixedcost".
-fn heading(cell: &str) -> String {
+pub(super) fn heading(cell: &str) -> String {
     let name = cell.split(['(', '[']).next().unwrap_or(cell);
     name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

@@ -101,7 +101,8 @@ pub(super) fn write_instances(analysis: &Analysis, folder: &Folder) -> Result<Ve
         .number("capacity", |row| row.instance.recipe.capacity)
         .number("reference", |row| Some(row.reference?.value))
         .text("reference_kind", |row| Some(row.reference?.kind.name()))
-        .text("hash", |row| Some(&row.hash));
+        .text("hash", |row| Some(&row.hash))
+        .text("read", |row| Some(&row.instance.reading.summary));
     let rows =
         analysis.campaign.instances.iter().zip(&analysis.references).map(
             |(instance, &reference)| Row { instance, reference, hash: instance.id.to_string() },

@@ -9,7 +9,7 @@ use super::client::REPORT_SUFFIX;
 use super::snapshot::PROGRAM;
 use crate::campaign::SlurmOptions;
 use crate::error::{Error, Result};
-use crate::problem::ap;
+use crate::problem::benchmark;
 
 pub(crate) struct Scripts {
     pub tasks: String,
@@ -29,7 +29,7 @@ impl Scripts {
         let mut environment = options.setup.clone();
         // The job has another working folder, and perhaps another cache.
         if let Some(data) =
-            ap::folder().ok().and_then(|folder| std::path::absolute(folder.parent()?).ok())
+            benchmark::data_folder().ok().and_then(|folder| std::path::absolute(folder).ok())
         {
             environment.push(format!("export HUBSWEEP_DATA={}", quoted(&data)?));
         }

@@ -1,10 +1,13 @@
+mod fuzz;
+mod layouts;
+mod workbooks;
+
 use std::path::Path;
 
-use proptest::prelude::*;
-
 use super::matrix::Quantity;
+use super::sheet::Sheet;
 use super::*;
-use crate::problem::{Problem, testing};
+use crate::problem::Problem;
 
 const NODES: &str = "name,x,y,fixed_cost,capacity\nSão \
                      Paulo,0.5,1,1000,50\nRio,3,-4.25,2000,60\nBH,6,8,1500.5,70\n";
@@ -15,12 +18,12 @@ fn text(bytes: impl AsRef<[u8]>) -> Result<Text> {
 }
 
 fn nodes(bytes: impl AsRef<[u8]>) -> Result<Parts> {
-    nodes::read(&Sheet::parse(&text(bytes)?, None)?)
+    nodes::read(&Sheet::parse(&text(bytes)?, None)?).map(|(parts, _)| parts)
 }
 
 fn matrix_of(names: &[&str], content: impl AsRef<[u8]>, quantity: Quantity) -> Result<Vec<f64>> {
     let names: Vec<String> = names.iter().map(|&name| name.to_owned()).collect();
-    matrix::read(&Sheet::parse(&text(content)?, None)?, &names, quantity)
+    labels::read(&Sheet::parse(&text(content)?, None)?, &[names], quantity)
 }
 
 fn flows(content: &str) -> Result<Vec<f64>> {
@@ -74,7 +77,15 @@ fn nodes_read_the_same_however_they_were_saved() {
             .into(),
     ];
     for variant in variants {
-        assert_eq!(nodes(&variant).unwrap(), clean, "{}", String::from_utf8_lossy(&variant));
+        let essence = |parts: &Parts| {
+            format!("{:?}", (&parts.names, &parts.points, &parts.fixed_costs, &parts.capacities))
+        };
+        assert_eq!(
+            essence(&nodes(&variant).unwrap()),
+            essence(&clean),
+            "{}",
+            String::from_utf8_lossy(&variant)
+        );
     }
 }
 
@@ -150,7 +161,7 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         "ambiguous",
     );
     assert_refused(
-        matrix_of(&["1", "2", "3"], "i,j,w\n1,2,120\n2,1,95\n3,1,40", Quantity::Flow),
+        matrix_of(&["1", "2", "3"], "a,b,w\n1,2,120\n2,1,95\n3,1,40", Quantity::Flow),
         1,
         "neither nodes nor",
     );
@@ -184,7 +195,7 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
 #[test]
 fn layouts_are_told_apart_and_a_cut_file_is_refused() {
     let ap = "2\n0 0\n3000 4000\n1 2\n3 4\n1\n3\n0.75\n2\n";
-    assert_eq!(instance(ap).unwrap().factors.transfer, 0.75);
+    assert_eq!(instance(ap).unwrap().factors[1], Some(0.75));
     assert_eq!(instance(format!("{ap}10 20\n30 40")).unwrap().capacities.unwrap(), [30.0, 40.0]);
     assert_eq!(instance("2 1 2 3 4 0 5 6 0").unwrap().distances.unwrap(), [0.0, 5.0, 6.0, 0.0]);
     assert_refused(instance(&ap[..ap.len() - 3]), 8, "truncated");
@@ -217,60 +228,74 @@ fn references_are_found_by_name_problem_and_hubs() {
     assert_refused(table.find("twice", Problem::Csahlp, None), 6, "duplicate reference");
 }
 
-/// Bytes that get past the first checks of the readers.
-fn nearly_valid() -> impl Strategy<Value = Vec<u8>> {
-    let samples = [
-        NODES,
-        ",A,B,C\nA,0,1,2\nB,3,0,5\nC,6,7,0",
-        "from,to,flow\nA,B,1",
-        "2 1 2 3 4 0 5 6 0",
-        "1\n0 0\n1\n1 1 1 1\n5\n5",
-        "instance,reference\nA,1",
-        "7",
-    ];
-    let pieces = [
-        "", ",", ";", "\t", "\n", "\"", " ", "A", "1", "-", ".", "e9", "é", "\u{feff}", "\0",
-        "nan", "#",
-    ];
-    let edits = prop::collection::vec(
-        (any::<prop::sample::Index>(), 0..6_usize, prop::sample::select(pieces.to_vec())),
-        0..5,
-    );
-    (prop::sample::select(samples.to_vec()), edits).prop_map(|(sample, edits)| {
-        let mut bytes = sample.as_bytes().to_vec();
-        for (at, cut, piece) in edits {
-            let at = at.index(bytes.len() + 1);
-            bytes.splice(at..bytes.len().min(at + cut), piece.bytes());
-        }
-        bytes
-    })
+fn two_tables(flows: &str, distances: &str) -> Result<Parts> {
+    tables::read(None, &text(flows)?, Some(&text(distances)?), None)
 }
 
-proptest! {
-    #![proptest_config(testing::seeded(4_000))]
-
-    #[test]
-    fn no_reader_panics_and_what_it_accepts_is_sound(
-        bytes in prop_oneof![4 => nearly_valid(), 1 => any::<Vec<u8>>()],
-    ) {
-        let column = text(&bytes).and_then(|text| layout::column(&text, 9, "capacity", None));
-        let square = [&["A", "B", "C"][..], &["1"], &["1", "2"]]
-            .map(|names| (names.len().pow(2), matrix_of(names, &bytes, Quantity::Distance)));
-        let from_layout = instance(&bytes).map(|parts| (parts.nodes.pow(2), Ok(parts.flows)));
-        for (size, outcome) in square.into_iter().chain([(9, column)]).chain(from_layout) {
-            match outcome {
-                Ok(values) => prop_assert!(
-                    values.len() == size
-                        && values.iter().all(|value| value.is_finite() && *value >= 0.0)
-                ),
-                Err(error) => prop_assert!(error.to_string().contains("data.csv")),
-            }
-        }
-        let errors = [
-            nodes(&bytes).err(),
-            instance(&bytes).err(),
-            text(&bytes).and_then(|text| ReferenceTable::parse(&text, None)).err(),
-        ];
-        prop_assert!(errors.iter().flatten().all(|error| error.to_string().contains("data.csv")));
+#[test]
+fn two_tables_need_no_nodes_whatever_their_labels() {
+    for (table, names) in [
+        ("0,1.5,2\n3,0,1250\n6,7,0", ""),
+        (",1.5,2\n3,,1250\n6,7,", ""),
+        (",0,1,2\n0,0,1.5,2\n1,3,0,1250\n2,6,7,0", ""),
+        ("0,1,2\n0,1.5,2\n3,0,1250\n6,7,0", ""),
+        ("1,0,1.5,2\n2,3,0,1250\n3,6,7,0", ""),
+        ("i,j,value\n3,1,6\n3,2,7\n1,2,1.5\n1,3,2\n2,1,3\n2,3,1250", ""),
+        ("id,10,20,30\n10,0,1.5,2\n20,3,0,1250\n30,6,7,0", "10 20 30"),
+        ("Title\n,C,A,B\nA,2,0,1.5\nB,1250,3,0\nC,0,6,7", "A B C"),
+        ("A,B,C\n0,1.5,2\n3,0,1250\n6,7,0", "A B C"),
+        ("A,0,1.5,2\nB,3,0,1250\nC,6,7,0", "A B C"),
+        (",,A,B,C\nName,ID,1,2,3\nA,1,0,1.5,2\nB,2,3,0,1250\nC,3,6,7,0", "A B C"),
+        (",,1,2,3\n,,A,B,C\n1,A,0,1.5,2\n2,B,3,0,1250\n3,C,6,7,0", "A B C"),
+    ] {
+        let parts = two_tables(table, table).unwrap_or_else(|error| panic!("{table}\n{error}"));
+        assert_eq!(
+            (&parts.flows[..], parts.distances.as_deref()),
+            (&FLOWS[..], Some(&FLOWS[..])),
+            "{table}"
+        );
+        assert_eq!(parts.names.unwrap_or_default().join(" "), names, "{table}");
     }
+    let counted = "0,1,2,3\n1,0,5,6\n2,5,0,7\n3,6,7,0";
+    assert_refused(two_tables(counted, counted), 1, "labels or values");
+    for corner in ["", "n/a", "#REF!"] {
+        let symmetric = format!("{corner},80,67\n80,0,74\n67,74,0");
+        assert_refused(two_tables(&symmetric, &symmetric), 1, "labels or values");
+    }
+    assert_refused(two_tables("from,to,flow\nB,A,1", "0,1\n1,0"), 1, "has no labels");
+    assert_refused(two_tables(",a,b\na,0,1\nb,2,0", ",A,B\nA,0,1\nB,1,0"), 2, "case");
+}
+
+#[test]
+fn nodes_are_shown_by_their_city_and_found_by_any_of_their_labels() {
+    let listed = text("Id,City,X coord,Y coord,Fixed Hub Cost,Fixed Link Cost\n7,A,0,0,10,1\n8,B,1,1,20,1\n9,C,2,2,30,1").unwrap();
+    for labels in [["7", "8", "9"], ["A", "B", "C"], ["0", "1", "2"]] {
+        let [a, b, c] = labels;
+        let flows = text(format!(",{a},{b},{c}\n{a},0,1.5,2\n{b},3,0,1250\n{c},6,7,0")).unwrap();
+        let parts = tables::read(Some(&listed), &flows, None, None).unwrap();
+        assert_eq!((parts.flows, parts.names.unwrap().concat()), (FLOWS.to_vec(), "ABC".into()));
+        assert_eq!(
+            (parts.fixed_costs.unwrap(), parts.ignored.concat()),
+            (vec![10.0, 20.0, 30.0], "the column `Fixed Link Cost`".into())
+        );
+        assert!(parts.points.is_some());
+    }
+    assert_refused(
+        tables::read(Some(&listed), &text("i,j,w\n1,2,5").unwrap(), None, None),
+        2,
+        "unknown node",
+    );
+}
+
+#[test]
+fn a_reference_is_found_however_its_numbers_are_spelt() {
+    let table = ReferenceTable::parse(
+        &text("instance,reference\nv1.0[transfer=1.0][capacity=2e3],7").unwrap(),
+        None,
+    )
+    .unwrap();
+    assert!(
+        table.find("v1.0[transfer=1][capacity=2000]", Problem::Csahlp, None).unwrap().is_some()
+    );
+    assert!(table.find("v1[transfer=1][capacity=2000]", Problem::Csahlp, None).unwrap().is_none());
 }

@@ -1,4 +1,4 @@
-//! Installs the AP files. This is the only code that uses the network.
+//! Installs a benchmark's files. This is the only code that uses the network.
 //!
 //! Files are taken by their known names and checked in memory before any is written, so neither
 //! an archive's paths nor a bad download can touch the data folder.
@@ -8,31 +8,29 @@ use std::io::{self, Cursor, Read, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use super::ap;
+use super::Benchmark;
 use crate::atomic;
 use crate::digest::{sha256_hex, sha256_of_file};
 use crate::error::{Error, IoContext, Result};
 
-pub(crate) const AUTHOR_ADDRESS: &str = "https://raw.githubusercontent.com/andreas-ernst/Mathprog-ORlib/7e9b6203f81af145774dc4ef467c6bce7bc03a03/data/APdata.zip";
-
 /// Far above the real archive and any file in it.
 const MOST_BYTES: u64 = 32 << 20;
 
-pub(crate) fn is_installed(folder: &Path) -> bool {
-    ap::pinned_files().all(|(name, hash)| has_hash(&folder.join(name), hash))
+pub(crate) fn is_installed(benchmark: &Benchmark, folder: &Path) -> bool {
+    benchmark.pinned_files().all(|(name, hash)| has_hash(&folder.join(name), hash))
 }
 
 /// Installs from a URL, a zip file or a folder, and returns the number of files.
-pub(crate) fn install(from: &str, folder: &Path) -> Result<usize> {
-    let mut origin = Origin::open(from)?;
+pub(crate) fn install(benchmark: &Benchmark, from: &str, folder: &Path) -> Result<usize> {
+    let mut origin = Origin::open(benchmark, from)?;
     let mut files = Vec::new();
-    for (name, hash) in ap::pinned_files() {
+    for (name, hash) in benchmark.pinned_files() {
         let wrong = |fault: &str| {
             Error::new(format!("{from} {fault}; nothing was installed"))
-                .help(format!("use the archive at {AUTHOR_ADDRESS}"))
+                .help(format!("use the archive at {}", benchmark.address()))
         };
         let bytes = origin
-            .file(name)
+            .file(benchmark.name, name)
             .map_err(|cause| wrong(&format!("has no readable file {name} ({cause})")))?;
         if sha256_hex(&bytes) != hash {
             return Err(wrong(&format!(
@@ -60,10 +58,16 @@ enum Origin<'a> {
 }
 
 impl<'a> Origin<'a> {
-    fn open(from: &'a str) -> Result<Self> {
+    fn open(benchmark: &Benchmark, from: &'a str) -> Result<Self> {
         let path = Path::new(from);
         let bytes = if from.starts_with("http://") || from.starts_with("https://") {
-            download(from)?
+            download(from).map_err(|error| {
+                error.help(format!(
+                    "download it on another machine, then: {} --from {}",
+                    benchmark.fetch_command(),
+                    benchmark.archive()
+                ))
+            })?
         } else if path.is_dir() {
             return Ok(Self::Folder(path));
         } else {
@@ -71,14 +75,14 @@ impl<'a> Origin<'a> {
         };
         zip::ZipArchive::new(Cursor::new(bytes)).map(Self::Archive).map_err(|cause| {
             Error::new(format!("{from} is not a zip archive: {cause}"))
-                .help("give APdata.zip, or the folder that it unpacks to")
+                .help(format!("give {}, or the folder that it unpacks to", benchmark.archive()))
         })
     }
 
-    fn file(&mut self, name: &str) -> io::Result<Vec<u8>> {
+    fn file(&mut self, home: &str, name: &str) -> io::Result<Vec<u8>> {
         match self {
             Self::Folder(folder) => read_bounded(
-                File::open(folder.join("AP").join(name))
+                File::open(folder.join(home).join(name))
                     .or_else(|_| File::open(folder.join(name)))?,
             ),
             Self::Archive(archive) => {
@@ -86,7 +90,7 @@ impl<'a> Origin<'a> {
                     .file_names()
                     .flatten()
                     .filter(|entry| entry.rsplit('/').next() == Some(name));
-                let entry = entries.max_by_key(|entry| entry.ends_with(&format!("AP/{name}")));
+                let entry = entries.max_by_key(|entry| entry.ends_with(&format!("{home}/{name}")));
                 let entry = entry.ok_or(io::ErrorKind::NotFound)?.into_owned();
                 read_bounded(archive.by_name(&entry)?)
             }
@@ -110,10 +114,7 @@ fn download(url: &str) -> Result<Vec<u8>> {
     let body = agent.get(url).call().and_then(|response| {
         response.into_body().into_with_config().limit(MOST_BYTES).read_to_vec()
     });
-    body.map_err(|cause| {
-        Error::new(format!("cannot download {url}: {cause}"))
-            .help("download it on another machine, then: hubsweep fetch ap --from APdata.zip")
-    })
+    body.map_err(|cause| Error::new(format!("cannot download {url}: {cause}")))
 }
 
 fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {

@@ -1,0 +1,84 @@
+//! The Australia Post (AP) benchmark of Andreas Ernst and Mohan Krishnamoorthy.
+
+use super::Benchmark;
+use crate::error::Result;
+use crate::problem::read::{self, Layout, Parts};
+use crate::problem::{Problem, Tightness};
+
+pub(crate) const AP: Benchmark = Benchmark {
+    name: "AP",
+    credit: "\
+The Australia Post data is by Andreas Ernst and Mohan Krishnamoorthy. Please cite:
+  A. T. Ernst and M. Krishnamoorthy (1996), Location Science 4(3), 139-154.
+  A. T. Ernst and M. Krishnamoorthy (1999), Annals of Operations Research 86, 141-159.",
+    checksums: include_str!("ap.sha256"),
+};
+
+pub(crate) const SIZES: [usize; 7] = [10, 20, 25, 40, 50, 100, 200];
+
+/// Collection, transfer and distribution.
+pub(in crate::problem) const FACTORS: [f64; 3] = [3.0, 0.75, 2.0];
+
+/// One of the 28 instances.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Member {
+    pub nodes: usize,
+    pub fixed: Tightness,
+    pub capacity: Tightness,
+}
+
+impl Member {
+    /// The files of nodes, fixed costs and capacities, as far as `problem` needs them.
+    pub(in crate::problem) fn files(&self, problem: Problem) -> [Option<String>; 3] {
+        [
+            Some(format!("{}.3", self.nodes)),
+            problem
+                .has_fixed_costs()
+                .then(|| format!("Fcost{}.{}", self.fixed.letter(), self.nodes)),
+            problem
+                .has_capacities()
+                .then(|| format!("Cap{}.{}", self.capacity.letter(), self.nodes)),
+        ]
+    }
+
+    pub(in crate::problem) fn read(&self, problem: Problem) -> Result<Parts> {
+        let [nodes, fixed, capacity] = self.files(problem);
+        let mut parts = read::instance_file(
+            &AP.installed(&nodes.unwrap_or_default())?,
+            Some(Layout::Ap),
+            None,
+        )?;
+        let column = |file: Option<String>, what| {
+            file.map(|file| read::column_file(&AP.installed(&file)?, parts.nodes, what, None))
+                .transpose()
+        };
+        (parts.fixed_costs, parts.capacities) =
+            (column(fixed, "fixed cost")?, column(capacity, "capacity")?);
+        Ok(Parts { layout: "AP benchmark".to_owned(), ..parts })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::benchmark::reference;
+
+    #[test]
+    fn all_28_instances_have_a_reference_and_pinned_files() {
+        for nodes in SIZES {
+            for (_, fixed) in Tightness::ALL {
+                for (_, capacity) in Tightness::ALL {
+                    let name = format!("AP{nodes}{}{}", fixed.letter(), capacity.letter());
+                    assert!(reference(Problem::Csahlp, &name, None).is_some(), "{name}");
+                    let files = Member { nodes, fixed, capacity }.files(Problem::Csahlp);
+                    assert!(
+                        files
+                            .iter()
+                            .flatten()
+                            .all(|file| AP.pinned_files().any(|(name, _)| name == file))
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Poses a recipe's problem on what its source holds, and says what was read.
+
+use std::path::PathBuf;
+
+use super::read::{self, Parts};
+use super::{Factors, Instance, Network, Points, Recipe, Sites, network, sense};
+use crate::error::{Error, Result};
+
+const FACTORS: [&str; 3] = ["collection", "transfer", "distribution"];
+
+/// What was made of the data, for the user to check.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reading {
+    /// The layout, the size and the factors, in one line.
+    pub summary: String,
+    pub doubts: Vec<String>,
+}
+
+impl Recipe {
+    pub(super) fn pose(&self, mut parts: Parts) -> Result<Network> {
+        self.order_matrices(&mut parts)?;
+        let (n, factors) = (parts.nodes, self.factors(&mut parts)?);
+        let (fixed_costs, capacities) =
+            (self.fixed_costs(&mut parts)?, self.capacities(&mut parts)?);
+        let distances = parts.distances.take().or_else(|| Some(parts.points.as_ref()?.distances()));
+        let mut distances = distances.ok_or_else(|| {
+            naming_ignored(Error::new("the nodes have no coordinates"), &parts)
+                .help("add the columns x and y, or latitude and longitude, or set `distances`")
+        })?;
+        let scale = self.distance_scale.unwrap_or(parts.distance_scale);
+        distances.iter_mut().for_each(|distance| *distance *= scale);
+        let total: f64 = parts.flows.iter().sum();
+        if self.normalize_flows {
+            normalize(&mut parts, total, &capacities)?;
+        }
+        let reading =
+            Reading { summary: self.summary(&parts, total, factors), doubts: parts.doubts };
+        let instance = Instance::new(
+            parts.flows,
+            distances,
+            fixed_costs,
+            capacities.clone(),
+            factors,
+            self.hubs,
+        );
+        let sites = Sites {
+            names: parts.names,
+            positions: parts
+                .points
+                .as_ref()
+                .map_or_else(|| network::sketch(&instance), Points::projected),
+            is_sketch: parts.points.is_none(),
+            outflows: (0..n).map(|node| instance.outflow(node)).collect(),
+            capacities,
+        };
+        instance.check_solvable(|node| sites.name(node))?;
+        Ok(Network { instance, sites, reading })
+    }
+
+    /// Two matrices have the same shape, so only their values can show that they are exchanged.
+    fn order_matrices(&self, parts: &mut Parts) -> Result<()> {
+        let Some(distances) = &mut parts.distances else {
+            return match self.distances_first {
+                Some(_) => Err(Error::new("`distances_first` is for a file with two matrices")
+                    .help("remove it")),
+                None => Ok(()),
+            };
+        };
+        let look_exchanged = self.distances_first.is_none()
+            && sense::look_exchanged(&parts.flows, distances, parts.nodes);
+        if self.distances_first.unwrap_or(look_exchanged && parts.order_is_guessed) {
+            std::mem::swap(&mut parts.flows, distances);
+            parts.layout += ", distances first";
+        }
+        if look_exchanged {
+            parts.doubts.push(if parts.order_is_guessed {
+                "the first matrix looks like distances and the second like flows, and so they are read; set `distances_first` to say which"
+            } else {
+                "the flows look like distances, and the distances like flows; if they are exchanged, set `distances_first` to true, and if not, to false"
+            }.to_owned());
+        }
+        Ok(())
+    }
+
+    fn given_factors(&self) -> [Option<f64>; 3] {
+        [self.collection, self.transfer, self.distribution]
+    }
+
+    fn factors(&self, parts: &mut Parts) -> Result<Factors> {
+        let given = self.given_factors();
+        if given.contains(&None) {
+            parts.without_factors.take().map_or(Ok(()), Err)?;
+            parts.doubts.append(&mut parts.doubts_of_factors);
+        }
+        let [collection, transfer, distribution] =
+            [0, 1, 2].map(|leg| given[leg].or(parts.factors[leg]).unwrap_or(1.0));
+        if [collection, transfer, distribution] == [0.0; 3] {
+            parts.doubts.push("all three cost factors are 0, so transport is free".to_owned());
+        }
+        Ok(Factors { collection, transfer, distribution })
+    }
+
+    fn fixed_costs(&self, parts: &mut Parts) -> Result<Vec<f64>> {
+        if !self.problem.has_fixed_costs() {
+            return Ok(vec![0.0; parts.nodes]);
+        }
+        let given = self.column(self.fixed_cost, &self.fixed_file, parts.nodes, "fixed cost")?;
+        given.or(parts.fixed_costs.take()).ok_or_else(|| {
+            self.lacks("fixed costs", parts).help(
+                "set `fixed_cost` or `fixed_file`, or set `problem` to \"usaphmp\" with `hubs`",
+            )
+        })
+    }
+
+    fn capacities(&self, parts: &mut Parts) -> Result<Vec<f64>> {
+        if !self.problem.has_capacities() {
+            return Ok(vec![f64::INFINITY; parts.nodes]);
+        }
+        let given = self.column(self.capacity, &self.capacity_file, parts.nodes, "capacity")?;
+        given.or(parts.capacities.take()).ok_or_else(|| {
+            self.lacks("capacities", parts).help(
+                "set `capacity` or `capacity_file`, or set `problem` to \"usahlp\" or \"usaphmp\"",
+            )
+        })
+    }
+
+    fn column(
+        &self,
+        uniform: Option<f64>,
+        file: &Option<PathBuf>,
+        nodes: usize,
+        what: &str,
+    ) -> Result<Option<Vec<f64>>> {
+        match (uniform, file) {
+            (Some(value), _) => Ok(Some(vec![value; nodes])),
+            (None, Some(file)) => read::column_file(file, nodes, what, self.decimal).map(Some),
+            (None, None) => Ok(None),
+        }
+    }
+
+    fn lacks(&self, what: &str, parts: &Parts) -> Error {
+        let message = format!("`{}` needs {what}, and the data has none", self.problem.name());
+        naming_ignored(Error::new(message).help(format!("it was read as: {}", parts.layout)), parts)
+    }
+
+    fn summary(&self, parts: &Parts, total_flow: f64, factors: Factors) -> String {
+        let total = format!("{:.4}", total_flow);
+        let total = if total_flow < 0.1 {
+            total_flow.to_string()
+        } else {
+            total.trim_end_matches('0').trim_end_matches('.').to_owned()
+        };
+        let mut facts = vec![
+            parts.layout.clone(),
+            format!("{} nodes", parts.nodes),
+            if self.normalize_flows {
+                format!("total flow 1 (normalized from {total})")
+            } else {
+                format!("total flow {total}")
+            },
+        ];
+        let values = [factors.collection, factors.transfer, factors.distribution];
+        for (leg, given) in self.given_factors().into_iter().enumerate() {
+            let origin = match (given, parts.factors[leg]) {
+                (Some(_), _) => "given",
+                (None, Some(_)) => "from the data",
+                (None, None) => "default",
+            };
+            facts.push(format!("{} {} ({origin})", FACTORS[leg], values[leg]));
+        }
+        facts.push(match self.distance_scale {
+            Some(scale) => format!("distance scale {scale} (given)"),
+            None => format!("distance scale {} (default)", parts.distance_scale),
+        });
+        facts.join(", ")
+    }
+}
+
+fn normalize(parts: &mut Parts, total: f64, capacities: &[f64]) -> Result<()> {
+    if total == 0.0 {
+        return Err(Error::new("all flows are 0, so they cannot be normalized")
+            .help("remove `normalize_flows`"));
+    }
+    parts.flows.iter_mut().for_each(|flow| *flow /= total);
+    if total > 1.0 && capacities.iter().all(|capacity| capacity.is_finite() && *capacity > 1.0) {
+        parts.doubts.push("the flows are normalized and the capacities are not, so none of them binds; give them as shares of the total flow".to_owned());
+    }
+    Ok(())
+}
+
+/// What is missing may be in what was not read.
+fn naming_ignored(error: Error, parts: &Parts) -> Error {
+    match &parts.ignored[..] {
+        [] => error,
+        ignored => error.help(format!("not read: {}", ignored[..ignored.len().min(20)].join(", "))),
+    }
+}

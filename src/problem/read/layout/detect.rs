@@ -1,0 +1,115 @@
+//! Tells a file's layout.
+//!
+//! Several layouts can have the same count of numbers. A published one is taken however its lines
+//! are broken, unless the lines and the values both speak for a variant. Without one, the variant
+//! that agrees best with the lines is taken. A tie is refused.
+
+use std::cmp::Reverse;
+
+use super::Layout;
+use super::plan::{Plan, Shape};
+use super::words::{Numbers, last_line};
+use crate::error::{Error, Result};
+
+pub(super) fn plan(numbers: &Numbers, nodes: usize, stated: Option<Layout>) -> Result<Plan> {
+    let counted = Plan::all(nodes).filter(|plan| plan.len() == numbers.values.len());
+    let (mut standard, mut variants): (Vec<_>, Vec<_>) =
+        counted.partition(|plan| plan.is_standard());
+    // A cut CAB file can have the count of an AP file; its lines of n numbers give it away.
+    let by_width = match numbers.first_width() {
+        _ if nodes == 2 => None,
+        2 => Some(Layout::Ap),
+        width => (width == nodes).then_some(Layout::Cab),
+    };
+    let wrapped_cab = standard.iter().copied().find(|plan| plan.layout == Layout::Cab);
+    standard.retain(|plan| stated.or(by_width).is_none_or(|layout| layout == plan.layout));
+    variants.retain(|plan| plan.shows(numbers) && !plan.may_be_cut(numbers));
+    let merit = |plan: &Plan| {
+        let is_sound = plan.objection(numbers).is_none();
+        (is_sound, plan.shape(numbers), Reverse(plan.oddities(numbers)), Reverse(plan.columns))
+    };
+    variants.sort_by_key(|plan| Reverse((stated == Some(plan.layout), merit(plan))));
+    let chosen = match (&standard[..], &variants[..]) {
+        ([first, second], _) => return Err(tie(numbers, *first, *second)),
+        ([usual], _) => {
+            *variants.iter().find(|variant| refutes(numbers, **variant, *usual)).unwrap_or(usual)
+        }
+        (_, []) => return Err(miscount(numbers, nodes, stated)),
+        (_, [best, next, ..]) if merit(best) == merit(next) && stated.is_none() => {
+            return Err(tie(numbers, *best, *next));
+        }
+        (_, [best, ..]) => match wrapped_cab {
+            Some(cab) if stated.is_none() && cab.oddities(numbers) < best.oddities(numbers) => {
+                return Err(tie(numbers, *best, cab));
+            }
+            _ => *best,
+        },
+    };
+    if stated.is_some_and(|layout| layout != chosen.layout) {
+        return Err(contradiction(numbers, chosen));
+    }
+    match chosen.objection(numbers) {
+        Some(objection) => Err(numbers
+            .text
+            .error(numbers.line_of(chosen.parameters().start), format!("this is not the {}: {objection}", chosen.describe()))
+            .help("the parameters are a whole number of hubs, then collection, transfer and distribution")),
+        None => Ok(chosen),
+    }
+}
+
+/// Whether the file has the variant's lines rather than the published layout's, and its values too.
+fn refutes(numbers: &Numbers, variant: Plan, usual: Plan) -> bool {
+    let (theirs, ours) = (variant.shape(numbers), usual.shape(numbers));
+    let is_odd = usual.objection(numbers).is_some() || usual.oddities(numbers) > 0;
+    let is_on_the_first_line = numbers.width_at(0) == 1 + variant.head;
+    match (variant.layout, variant.head) {
+        _ if ours == Shape::Exact || variant.nodes == 1 => false,
+        (Layout::Pairs, _) => {
+            variant.len() == 1 + 2 * variant.nodes.pow(2)
+                && is_odd
+                && variant.oddities(numbers) == 0
+        }
+        (_, 0) => false,
+        (_, 1 | 2) => is_on_the_first_line && theirs == Shape::Exact,
+        _ if is_on_the_first_line => {
+            theirs >= ours && (is_odd || variant.has_a_likely_head(numbers))
+                || theirs == Shape::Exact && ours == Shape::Against
+        }
+        (layout, _) => {
+            layout == usual.layout && theirs == Shape::Exact && (is_odd || ours == Shape::Against)
+        }
+    }
+}
+
+fn tie(numbers: &Numbers, one: Plan, other: Plan) -> Error {
+    let message = format!("the file fits both the {} and the {}", one.describe(), other.describe());
+    numbers.text.error(1, message).help("set `layout`")
+}
+
+fn contradiction(numbers: &Numbers, seen: Plan) -> Error {
+    let message = format!(
+        "the file does not have the given `layout`: its lines and values are those of the {}",
+        seen.describe()
+    );
+    numbers.text.error(numbers.line_of(seen.table(0).start), message).help("remove `layout`")
+}
+
+fn miscount(numbers: &Numbers, nodes: usize, stated: Option<Layout>) -> Error {
+    let count = numbers.values.len() - 1;
+    let message = format!(
+        "the file is truncated or has extra numbers: {count} follow its count of {nodes} nodes"
+    );
+    let (mut error, square) = (numbers.text.error(last_line(numbers.text), message), nodes * nodes);
+    if stated.is_none_or(|layout| layout == Layout::Ap) {
+        let plain = 2 * nodes + square + 4;
+        error = error.help(format!(
+            "the AP layout needs {plain}; {} with fixed costs; {} with capacities too",
+            plain + nodes,
+            plain + 2 * nodes
+        ));
+    }
+    if stated != Some(Layout::Ap) {
+        error = error.help(format!("the CAB layout, or a pair on each line, needs {}", 2 * square));
+    }
+    error.help("other numbers belong in files of their own: see `fixed_file` and `capacity_file`")
+}

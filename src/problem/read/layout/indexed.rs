@@ -1,0 +1,313 @@
+//! Files with a line for each pair: `i j w d`, or blocks of `i j value` under headings.
+//!
+//! Prose and AMPL statements may stand around them, so blocks are found by their shape.
+
+use super::words::lines;
+use crate::error::{Error, Result};
+use crate::problem::MAX_NODES;
+use crate::problem::read::matrix::{self, Quantity};
+use crate::problem::read::number::{DecimalMark, Notation, is_number, shortened};
+use crate::problem::read::topic::Topic;
+use crate::problem::read::{Parts, Text};
+
+/// Consecutive lines with the same count of numbers.
+struct Block<'a> {
+    /// The last line of text above it.
+    heading: &'a str,
+    width: usize,
+    lines: Vec<usize>,
+    words: Vec<&'a str>,
+    /// A line after it that starts like one of its own.
+    stray: Option<(usize, &'a str)>,
+}
+
+/// `None` if the file has no such lines.
+pub(super) fn read(text: &Text, mark: Option<DecimalMark>) -> Option<Result<Parts>> {
+    let blocks = blocks(text);
+    let main =
+        blocks.iter().filter(|block| block.is_of_pairs()).max_by_key(|block| block.lines.len())?;
+    let values = blocks.iter().flat_map(|block| block.words.iter().copied());
+    let reader = Reader {
+        text,
+        notation: Notation::infer(values, text.mark(mark), false),
+        first: main.first_node(),
+        nodes: main.nodes(),
+    };
+    Some(reader.parts(&blocks, main))
+}
+
+fn blocks(text: &Text) -> Vec<Block<'_>> {
+    let (mut blocks, mut heading, mut is_open) = (Vec::<Block>::new(), "", false);
+    for (number, line) in lines(text) {
+        let has_commas =
+            line.trim().split([' ', '\t', ';']).count() == 1 && line.matches(',').count() > 1;
+        let is_separator =
+            |letter: char| letter.is_whitespace() || letter == ';' || has_commas && letter == ',';
+        let words: Vec<&str> = line.split(is_separator).filter(|word| !word.is_empty()).collect();
+        let Some(first) = words.first() else { continue };
+        let is_a_row = words.iter().all(|word| is_number(word));
+        let last = blocks.last_mut().filter(|_| is_open);
+        match last {
+            Some(block) if is_a_row && block.width == words.len() => {
+                block.lines.push(number);
+                block.words.extend(words);
+            }
+            last => {
+                if let Some(block) = last.filter(|_| index(first).is_some() && words.len() > 1) {
+                    block.stray = Some((number, line.trim()));
+                }
+                if is_a_row {
+                    blocks.push(Block {
+                        heading,
+                        width: words.len(),
+                        lines: vec![number],
+                        words,
+                        stray: None,
+                    });
+                } else {
+                    heading = line.trim();
+                }
+                is_open = is_a_row;
+            }
+        }
+    }
+    blocks
+}
+
+fn index(word: &str) -> Option<usize> {
+    word.trim_end_matches(".0").parse().ok().filter(|&index| index <= MAX_NODES)
+}
+
+impl Block<'_> {
+    fn rows(&self) -> impl Iterator<Item = (usize, &[&str])> {
+        self.lines.iter().copied().zip(self.words.chunks(self.width))
+    }
+
+    fn indices(&self) -> impl Iterator<Item = usize> {
+        self.rows().flat_map(|(_, row)| row.iter().take(2).filter_map(|word| index(word)))
+    }
+
+    fn first_node(&self) -> usize {
+        usize::from(self.indices().all(|index| index > 0))
+    }
+
+    fn nodes(&self) -> usize {
+        self.indices().max().map_or(0, |last| last + 1 - self.first_node())
+    }
+
+    /// A table of other numbers has few lines for its largest.
+    fn is_of_pairs(&self) -> bool {
+        let (n, rows) = (self.nodes(), self.lines.len());
+        (3..=4).contains(&self.width)
+            && self.indices().count() == 2 * rows
+            && (2..=MAX_NODES).contains(&n)
+            && rows >= n.max(3)
+    }
+}
+
+struct Reader<'a> {
+    text: &'a Text,
+    notation: Notation,
+    first: usize,
+    nodes: usize,
+}
+
+impl Reader<'_> {
+    fn parts(&self, blocks: &[Block], main: &Block) -> Result<Parts> {
+        let (n, mut used) = (self.nodes, vec![main]);
+        let under = |topic: Topic, width: usize| {
+            let mut named = blocks
+                .iter()
+                .filter(|block| block.width == width && Topic::of(block.heading) == Some(topic));
+            match (named.next(), named.next()) {
+                (Some(first), Some(second)) => Err(self.stray_in(first).unwrap_or_else(|| {
+                    let message = format!(
+                        "the blocks under `{:.60}` and `{:.60}` are ambiguous",
+                        first.heading, second.heading
+                    );
+                    self.text.error(second.lines[0], message).help("remove one")
+                })),
+                (block, _) => Ok(block),
+            }
+        };
+        let mut parts = if main.width == 4 {
+            let topics = Topic::all_in(main.heading);
+            let is_reversed = topics.ends_with(&[Topic::Distance, Topic::Flow]);
+            let flows = self.matrix(main, 2 + usize::from(is_reversed), Quantity::Flow, true)?;
+            Parts {
+                distances: Some(self.matrix(
+                    main,
+                    3 - usize::from(is_reversed),
+                    Quantity::Distance,
+                    true,
+                )?),
+                order_is_guessed: !is_reversed
+                    && !topics.ends_with(&[Topic::Flow, Topic::Distance]),
+                ..Parts::new(
+                    if is_reversed {
+                        "lines of i, j, distance and flow"
+                    } else {
+                        "lines of i, j, flow and distance"
+                    },
+                    n,
+                    flows,
+                )
+            }
+        } else {
+            let required = |topic: Topic, word: &str| {
+                under(topic, 3)?.ok_or_else(|| {
+                    let headings: Vec<String> = blocks.iter().filter(|block| block.is_of_pairs()).map(|block| format!("`{:.40}`", block.heading)).collect();
+                    self.text
+                        .error(main.lines[0], format!("no block of `i j value` has the heading {word}; there is {}", headings.join(", ")))
+                        .help("put FLOW above one block and DISTANCE above another, or give two files as `flows` and `distances`")
+                })
+            };
+            let (flows, distances) =
+                (required(Topic::Flow, "FLOW")?, required(Topic::Distance, "DISTANCE")?);
+            used = vec![flows, distances];
+            let mut parts = Parts::new(
+                "blocks of i, j and a value",
+                n,
+                self.matrix(flows, 2, Quantity::Flow, false)?,
+            );
+            if flows.lines.len() < n * (n - 1) {
+                parts.doubts.push(format!(
+                    "the flows list {} of {} pairs; the others have none",
+                    flows.lines.len(),
+                    n * n
+                ));
+            }
+            Parts {
+                distances: Some(self.matrix(distances, 2, Quantity::Distance, false)?),
+                ..parts
+            }
+        };
+        for (topic, column, what) in [
+            (Topic::FixedCost, &mut parts.fixed_costs, "fixed cost"),
+            (Topic::Capacity, &mut parts.capacities, "capacity"),
+        ] {
+            if let Some(block) =
+                under(topic, 2)?.or(under(topic, 1)?).filter(|block| block.lines.len() == n)
+            {
+                *column = Some(self.column(block, what)?);
+                used.push(block);
+            }
+        }
+        for block in
+            blocks.iter().filter(|block| !used.iter().any(|own| std::ptr::eq(*own, *block)))
+        {
+            match block.words[..] {
+                [count]
+                    if block.lines[0] < main.lines[0]
+                        && block.heading.is_empty()
+                        && index(count).is_some_and(|count| count != n) =>
+                {
+                    return Err(self
+                        .text
+                        .error(
+                            block.lines[0],
+                            format!("the file claims {count} nodes, and lists pairs of {n}"),
+                        )
+                        .help("check that it is whole"));
+                }
+                _ if block.lines.len() >= n => parts
+                    .ignored
+                    .push(format!("the block `{:.40}` at line {}", block.heading, block.lines[0])),
+                _ => {}
+            }
+        }
+        let settings = lines(self.text).filter(|(_, line)| {
+            line.trim_start().starts_with("param ") && line.contains(":=") && line.contains('.')
+        });
+        parts.doubts_of_factors.extend(
+            settings
+                .take(3)
+                .map(|(number, line)| format!("line {number}, `{:.60}`, is not read", line.trim())),
+        );
+        Ok(parts)
+    }
+
+    fn stray_in(&self, block: &Block) -> Option<Error> {
+        let (line, text) = block.stray?;
+        let message = format!(
+            "`{}` is not {} numbers, as the lines above it are",
+            shortened(text),
+            block.width
+        );
+        Some(self.text.error(line, message).help("mend the line"))
+    }
+
+    fn node(&self, word: &str, line: usize) -> Result<usize> {
+        let node = index(word)
+            .and_then(|index| index.checked_sub(self.first))
+            .filter(|&node| node < self.nodes);
+        node.ok_or_else(|| {
+            self.text
+                .error(
+                    line,
+                    format!("`{}` is not one of the {} nodes", shortened(word), self.nodes),
+                )
+                .help("mend the line")
+        })
+    }
+
+    fn amount(&self, word: &str, what: &str, line: usize) -> Result<f64> {
+        self.notation.amount(word, what).map_err(|error| error.at_line(&self.text.path, line))
+    }
+
+    /// A file that is cut short must not pass for a sparse one, so `is_full` wants every pair.
+    fn matrix(
+        &self,
+        block: &Block,
+        column: usize,
+        quantity: Quantity,
+        is_full: bool,
+    ) -> Result<Vec<f64>> {
+        let (n, rows) = (self.nodes, block.lines.len());
+        if let Some(error) = self.stray_in(block).filter(|_| rows < n * n) {
+            return Err(error);
+        }
+        let mut values = vec![f64::NAN; n * n];
+        for (line, row) in block.rows() {
+            let place = self.node(row[0], line)? * n + self.node(row[1], line)?;
+            if !values[place].is_nan() {
+                return Err(self
+                    .text
+                    .error(
+                        line,
+                        format!("duplicate pair: a second line for {} and {}", row[0], row[1]),
+                    )
+                    .help("keep one line for each pair"));
+            }
+            values[place] = self.amount(row[column], quantity.name(), line)?;
+        }
+        if let Some(gap) =
+            (0..n * n).find(|&place| is_full && place % (n + 1) != 0 && values[place].is_nan())
+        {
+            let message = format!(
+                "the file is truncated: it has no line for {} and {}",
+                gap / n + self.first,
+                gap % n + self.first
+            );
+            return Err(self
+                .text
+                .error(block.lines[rows - 1], message)
+                .help("give every pair, in both directions"));
+        }
+        let names: Vec<String> = (0..n).map(|node| (node + self.first).to_string()).collect();
+        matrix::complete(values, &self.text.path, &names, quantity)
+    }
+
+    fn column(&self, block: &Block, what: &str) -> Result<Vec<f64>> {
+        let value = |(node, (line, row)): (usize, (usize, &[&str]))| {
+            if block.width == 2 && self.node(row[0], line)? != node {
+                return Err(self
+                    .text
+                    .error(line, format!("node {} is out of order", row[0]))
+                    .help("sort the block by node"));
+            }
+            self.amount(row[block.width - 1], what, line)
+        };
+        block.rows().enumerate().map(value).collect()
+    }
+}

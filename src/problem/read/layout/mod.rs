@@ -1,0 +1,102 @@
+//! Instance files of numbers separated by white space, in the layouts that the field uses.
+//!
+//! A `plan` is one way to read such a file, and `detect` chooses among them. A file that fits none
+//! may still have a line for each pair of nodes, which `indexed` reads.
+
+mod column;
+mod detect;
+mod indexed;
+mod parameters;
+mod plan;
+mod words;
+
+pub(super) use column::column;
+
+use super::number::{DecimalMark, shortened};
+use super::{Parts, Text};
+use crate::error::Result;
+use crate::problem::{MAX_NODES, Points};
+use words::{Numbers, words};
+
+/// AP's coordinates are in metres, and its costs by the kilometre.
+pub(in crate::problem) const AP_DISTANCE_SCALE: f64 = 0.001;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    /// Coordinates, then flows.
+    Ap,
+    /// Flows, then distances.
+    Cab,
+    /// A flow and a distance on each line.
+    Pairs,
+}
+
+impl Layout {
+    pub(crate) const ALL: [(&str, Self); 3] =
+        [("ap", Self::Ap), ("cab", Self::Cab), ("pairs", Self::Pairs)];
+}
+
+pub(super) fn instance(
+    text: &Text,
+    stated: Option<Layout>,
+    mark: Option<DecimalMark>,
+) -> Result<Parts> {
+    by_plan(text, stated, mark).or_else(|error| match indexed::read(text, mark) {
+        Some(Ok(parts)) if stated.is_some_and(|layout| layout != Layout::Pairs) => Err(text
+            .error(1, format!("the file does not have the given `layout`, but {}", parts.layout))
+            .help("remove `layout`")),
+        outcome => outcome.unwrap_or(Err(error)),
+    })
+}
+
+fn by_plan(text: &Text, stated: Option<Layout>, mark: Option<DecimalMark>) -> Result<Parts> {
+    let (n, numbers) = (node_count(text)?, Numbers::read(text, mark)?);
+    let plan = detect::plan(&numbers, n, stated)?;
+    let mut parts = if plan.layout == Layout::Ap {
+        Parts {
+            points: Some(Points::Plane(numbers.values[plan.table(0)].as_chunks().0.to_vec())),
+            distance_scale: AP_DISTANCE_SCALE,
+            ..Parts::new(&plan.describe(), n, numbers.amounts(plan.table(1), "flow")?)
+        }
+    } else {
+        let flows = numbers.amounts(plan.matrix(0), "flow")?;
+        Parts {
+            distances: Some(numbers.amounts(plan.matrix(1), "distance")?),
+            order_is_guessed: !plan.is_standard(),
+            ..Parts::new(&plan.describe(), n, flows)
+        }
+    };
+    parameters::read(plan, &numbers, &mut parts)?;
+    if plan.columns == 2 || plan.columns == 1 && plan.layout == Layout::Ap {
+        parts.fixed_costs = Some(numbers.amounts(plan.column(0), "fixed cost")?);
+    }
+    if plan.columns == 2 || plan.columns == 1 && plan.layout != Layout::Ap {
+        parts.capacities = Some(numbers.amounts(plan.column(plan.columns - 1), "capacity")?);
+    }
+    if plan.shape(&numbers) == plan::Shape::Against && plan.oddities(&numbers) > 0 {
+        parts
+            .doubts
+            .push(format!("neither the lines nor the values are as usual in the {}", parts.layout));
+    }
+    Ok(parts)
+}
+
+fn node_count(text: &Text) -> Result<usize> {
+    let remedy =
+        "an instance file starts with its number of nodes; for a CSV of nodes, also set `flows`";
+    let (line, word) =
+        words(text).next().ok_or_else(|| text.error(1, "the file is empty".into()).help(remedy))?;
+    match word.parse::<f64>() {
+        Ok(n) if n > MAX_NODES as f64 => {
+            let message = format!(
+                "the file claims {} nodes, above the limit of {MAX_NODES}",
+                shortened(word)
+            );
+            Err(text.error(line, message).help("check the first number, or aggregate the nodes"))
+        }
+        Ok(n) if n >= 1.0 && n.fract() == 0.0 => Ok(n as usize),
+        _ => Err(text
+            .error(line, format!("`{}` is not a number of nodes", shortened(word)))
+            .help(remedy)),
+    }
+}

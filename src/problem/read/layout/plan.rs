@@ -1,0 +1,205 @@
+//! One way to read a file of numbers, and what speaks against it.
+
+use std::ops::Range;
+
+use super::Layout;
+use super::words::Numbers;
+
+/// n; `head` parameters; the layout's body; `tail` parameters; `columns` of one number a node.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Plan {
+    pub nodes: usize,
+    pub layout: Layout,
+    pub head: usize,
+    pub tail: usize,
+    pub columns: usize,
+}
+
+/// How a file's lines agree with a plan's rows, from the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Shape {
+    Against,
+    /// As with one number on each line, or all on one.
+    Silent,
+    /// Each row starts a line, and long ones are wrapped.
+    Wrapped,
+    Exact,
+}
+
+/// No study has a factor above this, and most flows and coordinates are.
+const LARGEST_LIKELY_FACTOR: f64 = 20.0;
+
+impl Plan {
+    /// Every plan for this many nodes. With two, all rows are as wide, and most variants look alike.
+    pub(super) fn all(nodes: usize) -> impl Iterator<Item = Self> {
+        let parameters = [(0, 0), (0, 4), (0, 1), (1, 0), (2, 0), (3, 0), (4, 0)];
+        let is_distinct = move |plan: &Self| {
+            plan.is_standard()
+                || nodes > 2
+                || plan.head == 4 && plan.columns == 0 && plan.layout != Layout::Pairs
+        };
+        let plan = move |layout, (head, tail), columns| Self { nodes, layout, head, tail, columns };
+        Layout::ALL
+            .into_iter()
+            .flat_map(move |(_, layout)| {
+                (0..parameters.len() * 3)
+                    .map(move |variant| plan(layout, parameters[variant / 3], variant % 3))
+            })
+            .filter(is_distinct)
+    }
+
+    /// Whether it is a published layout. Only these are read however their lines are broken.
+    pub(super) fn is_standard(self) -> bool {
+        matches!(
+            (self.layout, self.head, self.tail, self.columns),
+            (Layout::Ap, 0, 4, _) | (Layout::Cab, 0, 0, 0)
+        )
+    }
+
+    /// The rows and the width of the body's two tables.
+    fn tables(self) -> [(usize, usize); 2] {
+        let n = self.nodes;
+        match self.layout {
+            Layout::Ap => [(n, 2), (n, n)],
+            Layout::Cab => [(n, n), (n, n)],
+            Layout::Pairs => [(n * n, 2), (0, 0)],
+        }
+    }
+
+    pub(super) fn table(self, index: usize) -> Range<usize> {
+        let [first, second] = self.tables().map(|(rows, width)| rows * width);
+        let start = 1 + self.head;
+        [start..start + first, start + first..start + first + second][index].clone()
+    }
+
+    pub(super) fn parameters(self) -> Range<usize> {
+        if self.head > 0 {
+            1..1 + self.head
+        } else {
+            self.table(1).end..self.table(1).end + self.tail
+        }
+    }
+
+    pub(super) fn column(self, index: usize) -> Range<usize> {
+        let start = self.table(1).end + self.tail + index * self.nodes;
+        start..start + self.nodes
+    }
+
+    /// The count of numbers, n included.
+    pub(super) fn len(self) -> usize {
+        self.column(self.columns).start
+    }
+
+    /// The places of the first and the second matrix of a layout that has two.
+    pub(super) fn matrix(self, index: usize) -> impl Iterator<Item = usize> {
+        match self.layout {
+            Layout::Pairs => (self.table(0).start + index..self.table(0).end).step_by(2),
+            _ => self.table(index).step_by(1),
+        }
+    }
+
+    pub(super) fn shape(self, numbers: &Numbers) -> Shape {
+        let of_table = |index: usize| {
+            let (places, (rows, width)) = (self.table(index), self.tables()[index]);
+            // The first row may follow n on its line.
+            let starts_a_line = |place: usize| place == 1 || numbers.starts_a_line(place);
+            let lines = numbers.lines_in(places.clone())
+                + usize::from(places.start == 1 && !numbers.starts_a_line(1));
+            if rows == 0 {
+                Shape::Exact
+            } else if lines == places.len() && width > 1
+                || numbers.lines_in(places.start + 1..places.end) == 0 && rows > 1
+            {
+                Shape::Silent
+            } else if !places.step_by(width).all(starts_a_line) {
+                Shape::Against
+            } else if lines == rows {
+                Shape::Exact
+            } else {
+                Shape::Wrapped
+            }
+        };
+        let worst = of_table(0).min(of_table(1));
+        let is_cut_in_a_line = !numbers.starts_a_line(self.table(1).end) && worst > Shape::Silent;
+        if is_cut_in_a_line { Shape::Against } else { worst }
+    }
+
+    /// Whether the lines show this plan. Where they show nothing, its first line has to.
+    pub(super) fn shows(self, numbers: &Numbers) -> bool {
+        match self.shape(numbers) {
+            Shape::Against => false,
+            Shape::Silent => self.head > 0 && numbers.width_at(0) == 1 + self.head,
+            _ => true,
+        }
+    }
+
+    /// Whether the numbers after n include a discount, and none is large.
+    pub(super) fn has_a_likely_head(self, numbers: &Numbers) -> bool {
+        let head = &numbers.values[self.parameters()];
+        let is_a_discount = |&value: &f64| 0.0 < value && value <= 1.0;
+        self.oddities(numbers) == 0
+            && head.iter().any(is_a_discount)
+            && head.iter().any(|value| value.fract() == 0.0)
+    }
+
+    /// Why its parameters cannot be what the plan takes them for.
+    pub(super) fn objection(self, numbers: &Numbers) -> Option<String> {
+        let given = &numbers.values[self.parameters()];
+        let is_a_count = |value: f64| value.fract() == 0.0 && value >= 0.0;
+        match given {
+            [p, ..] if self.tail > 0 && !is_a_count(*p) => {
+                Some(format!("{p} stands where the number of hubs belongs"))
+            }
+            _ => None,
+        }
+    }
+
+    /// How many of its values are unlikely for what the plan takes them for.
+    pub(super) fn oddities(self, numbers: &Numbers) -> usize {
+        let given = &numbers.values[self.parameters()];
+        let (hubs, factors) = given.split_at(usize::from(self.tail > 0));
+        let has_a_diagonal = |index| {
+            self.matrix(index).step_by(self.nodes + 1).any(|place| numbers.values[place] != 0.0)
+        };
+        hubs.iter().filter(|&&hubs| hubs > self.nodes as f64).count()
+            + factors
+                .iter()
+                .filter(|&&value| {
+                    value
+                        > LARGEST_LIKELY_FACTOR.max(if self.head > 0 {
+                            self.nodes as f64
+                        } else {
+                            0.0
+                        })
+                })
+                .count()
+            + usize::from(self.layout != Layout::Ap && has_a_diagonal(1))
+    }
+
+    /// Whether its columns start as a cut file's last lines would: with p and small factors.
+    pub(super) fn may_be_cut(self, numbers: &Numbers) -> bool {
+        let rest = &numbers.values[self.table(1).end..];
+        self.layout == Layout::Ap
+            && self.head == 0
+            && self.tail < 4
+            && self.columns > 0
+            && rest.iter().skip(1).take(3).all(|&value| value <= LARGEST_LIKELY_FACTOR)
+    }
+
+    pub(super) fn describe(self) -> String {
+        let body = match self.layout {
+            Layout::Ap if self.head + self.tail < 2 => "AP layout without factors",
+            Layout::Ap => "AP layout",
+            Layout::Cab => "CAB layout",
+            Layout::Pairs => "pairs of a flow and a distance",
+        };
+        let head = if self.head > 0 { " after a line of parameters" } else { "" };
+        let columns = match (self.layout, self.columns) {
+            (_, 0) => "",
+            (Layout::Ap, 1) => ", then fixed costs",
+            (_, 1) => ", then capacities",
+            _ => ", then fixed costs and capacities",
+        };
+        format!("{body}{head}{columns}")
+    }
+}

@@ -1,0 +1,128 @@
+//! A network from tables: its flows, and its nodes or distances or both.
+
+use super::matrix::Quantity;
+use super::number::DecimalMark;
+use super::sheet::Sheet;
+use super::topic::Topic;
+use super::workbook::Workbook;
+use super::{Parts, Text, labels, layout, nodes};
+use crate::error::{Error, Result};
+
+pub(super) fn read(
+    nodes: Option<&Text>,
+    flows: &Text,
+    distances: Option<&Text>,
+    mark: Option<DecimalMark>,
+) -> Result<Parts> {
+    let sheet = |text| Sheet::parse(text, mark);
+    let listed = nodes.map(|text| nodes::read(&sheet(text)?)).transpose()?;
+    let (flows, distances) = (sheet(flows)?, distances.map(sheet).transpose()?);
+    let (mut parts, schemes) = match (listed, &distances) {
+        (Some(listed), _) => listed,
+        (None, Some(distances)) => unlisted(&flows, distances)?,
+        (None, None) => {
+            return Err(Error::new("there are flows, but neither nodes nor distances")
+                .in_file(&flows.path)
+                .help("set `distances`, or `nodes` with coordinates"));
+        }
+    };
+    parts.flows = labels::read(&flows, &schemes, Quantity::Flow)?;
+    parts.distances =
+        distances.map(|sheet| labels::read(&sheet, &schemes, Quantity::Distance)).transpose()?;
+    parts.layout = match (nodes, &parts.distances) {
+        (None, _) => "tables of flows and distances",
+        (_, None) => "tables of nodes and flows",
+        _ => "tables of nodes, flows and distances",
+    }
+    .to_owned();
+    Ok(parts)
+}
+
+/// The nodes are those of the distances, which cannot leave one out, unless only the flows name them.
+fn unlisted(flows: &Sheet, distances: &Sheet) -> Result<(Parts, Vec<Vec<String>>)> {
+    let (mut names, has_labels) = labels::infer(distances, Quantity::Distance)?;
+    let (of_flows, flows_have_labels) = labels::infer(flows, Quantity::Flow)?;
+    let is_list = |sheet, quantity| {
+        Ok::<_, Error>(super::matrix::pair_columns(sheet, &[], quantity)?.is_some())
+    };
+    let is_numbered = |names: &[String]| names.iter().all(|name| name.parse::<u64>().is_ok());
+    // The order in which a list happens to name its nodes says nothing of a bare matrix's.
+    for (list, quantity, labels, other_has_labels) in [
+        (flows, Quantity::Flow, &of_flows, has_labels),
+        (distances, Quantity::Distance, &names, flows_have_labels),
+    ] {
+        if !other_has_labels && is_list(list, quantity)? && !is_numbered(labels) {
+            return Err(list
+                .first_row_error("this table names its nodes, and the other has no labels")
+                .help("label the other's rows and columns, or set `nodes`"));
+        }
+    }
+    if !has_labels && flows_have_labels && of_flows.len() == names.len() {
+        names = of_flows;
+    }
+    let are_places = [0, 1].iter().any(|&first| names == labels::numbered(names.len(), first));
+    Ok((
+        Parts {
+            names: (!are_places).then(|| names.clone()),
+            ..Parts::new("", names.len(), Vec::new())
+        },
+        vec![names],
+    ))
+}
+
+/// A whole workbook, whose sheets say by their names what they hold.
+pub(super) fn of_workbook(book: &mut Workbook, mark: Option<DecimalMark>) -> Result<Parts> {
+    let (names, file) = (book.filled()?, book.file_name());
+    let on = |topic: Topic| -> Vec<&String> {
+        names.iter().filter(|name| Topic::of(name) == Some(topic)).collect()
+    };
+    let [flows, distances, listed, fixed, capacities] =
+        [Topic::Flow, Topic::Distance, Topic::Nodes, Topic::FixedCost, Topic::Capacity].map(on);
+    if flows.len() != 1
+        || distances.len() > 1
+        || listed.len() > 1
+        || distances.len() + listed.len() == 0
+    {
+        return Err(book
+            .doubt("the names of the workbook's sheets do not say which have the flows and the distances")
+            .help(format!("name them: set `flows` to \"{file}#SHEET\", and `distances` or `nodes` likewise"))
+            .help(format!("for one instance: --flows '{file}#SHEET' --distances '{file}#SHEET'")));
+    }
+    let mut sheet =
+        |names: &[&String]| names.first().map(|name| book.sheet(Some(name), mark)).transpose();
+    // A sheet of fixed costs is often the list of nodes.
+    let mut used = [&flows[..], &distances, &listed].concat();
+    let mut nodes = sheet(&listed)?;
+    if let (None, [name]) = (&nodes, &fixed[..]) {
+        let lists_nodes = |text: &Text| {
+            Sheet::parse(text, mark)
+                .and_then(|sheet| nodes::read(&sheet))
+                .is_ok_and(|(parts, _)| parts.names.is_some())
+        };
+        nodes = sheet(&fixed).ok().flatten().filter(lists_nodes);
+        used.extend(nodes.as_ref().map(|_| name));
+    }
+    let (of_flows, of_distances) = (sheet(&flows)?, sheet(&distances)?);
+    let mut parts =
+        read(nodes.as_ref(), &of_flows.unwrap_or_default(), of_distances.as_ref(), mark)?;
+    for (names, column, what) in [
+        (&fixed, &mut parts.fixed_costs, "fixed cost"),
+        (&capacities, &mut parts.capacities, "capacity"),
+    ] {
+        if let ([name], None) = (&names[..], &column) {
+            *column = sheet(names)
+                .ok()
+                .flatten()
+                .and_then(|text| layout::column(&text, parts.nodes, what, mark).ok());
+            used.extend(column.as_ref().map(|_| name));
+        }
+    }
+    parts.layout = format!(
+        "the sheets {}",
+        used.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+    );
+    parts.ignored.extend(
+        names.iter().filter(|name| !used.contains(name)).map(|name| format!("the sheet `{name}`")),
+    );
+    Ok(parts)
+}

@@ -1,0 +1,36 @@
+//! Whether a matrix looks like distances.
+
+/// The nodes that are looked at, so that the cost does not grow with the instance.
+const SAMPLE: usize = 40;
+
+/// Whether the flows behave as distances do, and the distances do not.
+pub(super) fn look_exchanged(flows: &[f64], distances: &[f64], nodes: usize) -> bool {
+    let sample: Vec<usize> = (0..nodes).step_by(nodes.div_ceil(SAMPLE)).collect();
+    let apart = || {
+        sample.iter().flat_map(|&from| {
+            sample.iter().filter(move |&&to| to != from).map(move |&to| (from, to))
+        })
+    };
+    let has_a_diagonal =
+        |matrix: &[f64]| sample.iter().any(|node| matrix[node * (nodes + 1)] != 0.0);
+    // The share of pairs that are 0 apart, differ by direction, or have a much shorter detour.
+    let oddness = |matrix: &[f64]| {
+        let between = |from: usize, to: usize| matrix[from * nodes + to];
+        let is_odd = |&(from, to): &(usize, usize)| {
+            let direct = between(from, to);
+            direct == 0.0
+                || direct > 1.25 * between(to, from)
+                || sample.iter().any(|&via| direct > 1.25 * (between(from, via) + between(via, to)))
+        };
+        apart().filter(is_odd).count() as f64 / apart().count() as f64
+    };
+    // Nearly equal flows pass every such test.
+    let (least, most) = apart()
+        .map(|(from, to)| flows[from * nodes + to])
+        .fold((f64::INFINITY, 0.0_f64), |(least, most), flow| (least.min(flow), most.max(flow)));
+    nodes >= 4
+        && most > 2.0 * least
+        && !has_a_diagonal(flows)
+        && oddness(flows) < 0.02
+        && oddness(distances) > 0.15
+}
