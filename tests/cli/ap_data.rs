@@ -1,6 +1,6 @@
 use std::fs;
 
-use crate::support::{Lab, benchmark_data, files, project};
+use crate::support::{Lab, Outcome, Row, benchmark_data, files, project};
 
 fn shipped(name: &str) -> Lab {
     Lab::with_ap(&fs::read_to_string(project(&format!("campaigns/{name}.toml"))).unwrap())
@@ -110,4 +110,39 @@ fn a_published_reference_belongs_only_to_the_published_numbers() {
         lab.column("summary", "reference_kind"),
         ["campaign-best", "optimal", "campaign-best", "campaign-best"]
     );
+}
+
+#[test]
+#[ignore = "needs the benchmark files in HUBSWEEP_DATA"]
+fn cab_is_fetched_and_its_classic_table_has_the_optima_of_a_separate_enumeration() {
+    let lab = Lab::new(&fs::read_to_string(project("campaigns/cab.toml")).unwrap());
+    lab.hubsweep("run --out out").exits(2).says("hubsweep fetch cab");
+    let fetch = lab.command("fetch cab --from").arg(benchmark_data()).output().unwrap();
+    Outcome::from(fetch).exits(0).prints("O'Kelly");
+    lab.edit("repeats = 10", "repeats = 1");
+    lab.run();
+    let (summary, mut checked) = (lab.table("summary"), 0);
+    for row in csv::Reader::from_path(benchmark_data().join("cab25-computed.csv"))
+        .unwrap()
+        .deserialize::<Row>()
+        .flatten()
+    {
+        let name =
+            format!("CAB25-p{}[transfer={}]", row["hubs"], row["transfer"].parse::<f64>().unwrap());
+        if row["problem"] == "usaphmp" {
+            let job = summary
+                .iter()
+                .find(|job| job["instance"] == name && job["method"] == "hybrid")
+                .unwrap();
+            assert!(
+                (job["sol"].parse::<f64>().unwrap() - row["value"].parse::<f64>().unwrap()).abs()
+                    < 1e-4,
+                "{name}"
+            );
+            checked += 1;
+        }
+    }
+    assert_eq!(checked, 15);
+    lab.hubsweep("solve CAB25-p3[transfer=0.2]").exits(0).prints("cost 767.35");
+    lab.hubsweep("solve CAB25 --fixed-cost 100 --transfer 0.2").exits(0).prints("cost 1029.63");
 }

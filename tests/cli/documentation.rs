@@ -21,6 +21,7 @@ fn furnished() -> Lab {
             lab.write(&format!("data/AP/{kind}.{nodes}"), "9999 ".repeat(nodes));
         }
     }
+    lab.write("data/CAB/CAB25.txt", format!("25\n{}", format!("{}\n", "1 ".repeat(25)).repeat(50)));
     for name in ["250IIIi", "500IIIi", "CAB25"] {
         lab.write(&format!("campaigns/data/{name}.txt"), generated(6));
         lab.write(&format!("campaigns/data/{name}.cap"), "9999 ".repeat(6));

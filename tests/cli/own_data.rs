@@ -98,3 +98,87 @@ fn the_cab_layout_takes_side_files_and_every_problem() {
     }
     lab.hubsweep("solve cab.txt").exits(2).says("needs fixed costs").says("--fixed-cost");
 }
+
+const CAB: &str = "4\n0 21 3 14\n5 0 17 8\n9 10 0 12\n13 4 15 0\n0 80 67 121\n80 0 74 54\n67 74 0 81\n121 54 81 0\n";
+const P_MEDIAN: &str = "--problem usaphmp --hubs 2";
+
+#[test]
+fn solve_a_dry_run_and_the_report_say_what_was_read() {
+    let entry =
+        "file = 'net.txt'\nproblem = 'usaphmp'\nhubs = 2\ntransfer = 0.2\nnormalize_flows = true";
+    let lab = Lab::new(&format!("[[methods]]\nkind = 'descent'\n[[instances]]\n{entry}"));
+    lab.write("net.txt", CAB);
+    let line = "CAB layout, 4 nodes, total flow 1 (normalized from 131), collection 1 (default), transfer 0.2 (given), distribution 1 (default), distance scale 1 (default)";
+    lab.hubsweep(&format!("solve net.txt {P_MEDIAN} --transfer 0.2 --normalize-flows"))
+        .exits(0)
+        .prints(line);
+    lab.hubsweep("run --dry-run").exits(0).prints(line);
+    lab.run();
+    assert!(lab.read("out/report.html").contains(line));
+    let plain = lab.hubsweep(&format!("solve net.txt {P_MEDIAN} --transfer 0.2 --json")).stdout;
+    let plain =
+        serde_json::from_str::<serde_json::Value>(&plain).unwrap()["cost"].as_f64().unwrap();
+    assert!((lab.column("summary", "sol")[0].parse::<f64>().unwrap() - plain / 131.0).abs() < 1e-9);
+}
+
+#[test]
+fn matrices_that_look_exchanged_get_a_warning_until_the_order_is_stated() {
+    let (lab, lines) = (Lab::new(""), CAB.lines().collect::<Vec<_>>());
+    lab.write("net.txt", CAB);
+    lab.write("other.txt", [&lines[..1], &lines[5..], &lines[1..5]].concat().join("\n"));
+    let export = |arguments: &str| {
+        lab.hubsweep(&format!("export {arguments} {P_MEDIAN} --format instance")).exits(0)
+    };
+    export("other.txt").says("set `distances_first`");
+    export("other.txt --distances-first=false").never_says("warning");
+    assert_eq!(
+        export("other.txt --distances-first").stdout,
+        export("net.txt").never_says("warning").stdout
+    );
+}
+
+#[test]
+fn two_tables_serve_solve_and_verify_without_a_first_argument() {
+    let (lab, lines) = (Lab::new(""), CAB.lines().collect::<Vec<_>>());
+    lab.write("flow.csv", lines[1..5].join("\n"));
+    lab.write("km.csv", lines[5..].join("\n"));
+    let tables = format!("--flows flow.csv --distances km.csv {P_MEDIAN}");
+    lab.write("best.json", lab.hubsweep(&format!("solve {tables} --json")).exits(0).stdout);
+    lab.hubsweep(&format!("verify best.json {tables}")).exits(0).prints("flow-p2: feasible");
+}
+
+#[test]
+fn files_keep_their_extension_only_where_their_names_would_clash() {
+    let lab = Lab::new(
+        "[[methods]]\nkind = 'descent'\n[[instances]]\nfile = ['4.*', 'net.txt']\nproblem = 'usaphmp'\nhubs = 2",
+    );
+    for name in ["4.2", "4.3", "net.txt"] {
+        lab.write(name, CAB);
+    }
+    lab.run();
+    assert_eq!(lab.column("instances", "instance"), ["4.2-p2", "4.3-p2", "net-p2"]);
+}
+
+#[test]
+fn messages_name_their_cause() {
+    let lab = Lab::new(
+        "[[methods]]\nkind = 'sa'\n[[instances]]\ngenerate = { nodes = 5 }\ntransfer = '1/2'",
+    );
+    lab.hubsweep("run").exits(2).says("text, not a number");
+    lab.hubsweep("solve synthetic5001LL").exits(2).says("the limit is 1 to 5000");
+    lab.write("quoted.json", r#"{"allocation": ["1", "2"]}"#);
+    lab.hubsweep("verify synthetic2LL quoted.json").exits(0);
+    lab.write("broken.json", r#"{"allocation": [1, 2}"#);
+    lab.hubsweep("verify synthetic2LL broken.json")
+        .exits(2)
+        .says("not valid JSON")
+        .says("column 21");
+    lab.hubsweep("export synthetic2LL --fixed-cost 1e20").exits(0).says("as infinite");
+    lab.hubsweep("export synthetic2LL --fixed-cost 1e19").exits(0).never_says("warning");
+    lab.write("nodes.csv", "x,y,Rent\n0,0,5\n1,1,6");
+    lab.write("flows.csv", "0,1\n2,0");
+    lab.hubsweep("solve nodes.csv --flows flows.csv")
+        .exits(2)
+        .says("not read: the column `Rent`")
+        .says("--fixed-cost");
+}
