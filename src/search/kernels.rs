@@ -9,7 +9,7 @@ use aligned_vec::{AVec, ConstAlign};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
-const LANES: usize = 8;
+pub(super) const LANES: usize = 8;
 
 /// Rows of one number for each node, padded with zeros to whole vectors.
 #[derive(Clone)]
@@ -45,6 +45,15 @@ impl Grid {
         self.values[row * self.stride + node]
     }
 
+    /// All rows, end to end.
+    pub(super) fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    pub(super) fn scale(&mut self, factor: f64) {
+        self.values.iter_mut().for_each(|value| *value *= factor);
+    }
+
     /// New rows are zero. Memory is kept, so a search soon stops allocating.
     pub(super) fn set_rows(&mut self, rows: usize) {
         self.values.resize(rows * self.stride, 0.0);
@@ -59,9 +68,10 @@ impl Grid {
         self.values.copy_within(from * self.stride..(from + 1) * self.stride, to * self.stride);
     }
 
-    /// The first `N` rows, to be written side by side.
-    pub(super) fn rows_mut<const N: usize>(&mut self) -> [&mut [f64]; N] {
-        let mut rows = self.values.chunks_exact_mut(self.stride);
+    /// `N` rows from the `first`, to be written side by side.
+    #[inline]
+    pub(super) fn rows_mut<const N: usize>(&mut self, first: usize) -> [&mut [f64]; N] {
+        let mut rows = self.values[first * self.stride..].chunks_exact_mut(self.stride.max(1));
         std::array::from_fn(|_| rows.next().unwrap_or_default())
     }
 }
@@ -86,7 +96,7 @@ impl IndexMut<usize> for Grid {
 #[derive(Clone, Copy)]
 pub(crate) struct Simd {
     pub name: &'static str,
-    level: Level,
+    pub(super) level: Level,
 }
 
 impl Simd {
@@ -251,16 +261,16 @@ fn dot<S: fearless_simd::Simd>(simd: S, left: &[f64], right: &[f64]) -> f64x8<S>
 }
 
 #[inline(always)]
-fn load<S: fearless_simd::Simd>(simd: S, block: &[f64; LANES]) -> f64x8<S> {
+pub(super) fn load<S: fearless_simd::Simd>(simd: S, block: &[f64; LANES]) -> f64x8<S> {
     f64x8::load_array_ref(simd, block)
 }
 
 #[inline(always)]
-fn blocks(row: &[f64]) -> std::slice::Iter<'_, [f64; LANES]> {
+pub(super) fn blocks(row: &[f64]) -> std::slice::Iter<'_, [f64; LANES]> {
     row.as_chunks().0.iter()
 }
 
 #[inline(always)]
-fn blocks_mut(row: &mut [f64]) -> std::slice::IterMut<'_, [f64; LANES]> {
+pub(super) fn blocks_mut(row: &mut [f64]) -> std::slice::IterMut<'_, [f64; LANES]> {
     row.as_chunks_mut().0.iter_mut()
 }

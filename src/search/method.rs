@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Parameter, Run, Stop, descent, ga, hybrid, sa, vns};
+use super::{Parameter, Run, Stop, descent, exact, ga, hybrid, sa, vns};
 use crate::error::{Error, Result};
 
 /// A search method. Register it with [`Hubsweep::register`](crate::Hubsweep::register).
@@ -35,17 +35,22 @@ pub trait Method: Send + Sync + 'static {
 }
 
 #[derive(Clone)]
-pub(crate) struct Registry(Vec<Arc<dyn Method>>);
+pub(crate) struct Registry {
+    methods: Vec<Arc<dyn Method>>,
+    has_own_exact: bool,
+}
 
 impl Default for Registry {
     fn default() -> Self {
-        Self(vec![
+        let methods: Vec<Arc<dyn Method>> = vec![
             Arc::new(hybrid::Hybrid),
             Arc::new(ga::Genetic),
             Arc::new(sa::Annealing),
             Arc::new(vns::VariableNeighbourhood),
             Arc::new(descent::Descent),
-        ])
+            Arc::new(exact::Exact),
+        ];
+        Self { methods, has_own_exact: false }
     }
 }
 
@@ -54,6 +59,11 @@ impl Registry {
     pub(crate) const COMMAND: &str = "command";
 
     pub(crate) fn add(&mut self, method: Arc<dyn Method>) -> Result<()> {
+        // Users' methods could take this word before the built-in one had it.
+        if method.kind() == exact::Exact::KIND && !std::mem::replace(&mut self.has_own_exact, true)
+        {
+            self.methods.retain(|known| known.kind() != method.kind());
+        }
         if method.kind() == Self::COMMAND || self.get(method.kind()).is_some() {
             return Err(Error::new(format!("a method of kind `{}` exists already", method.kind()))
                 .help("return another word from `kind`"));
@@ -67,7 +77,7 @@ impl Registry {
                     .help("rename one"));
             }
         }
-        self.0.push(method);
+        self.methods.push(method);
         Ok(())
     }
 
@@ -76,7 +86,7 @@ impl Registry {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &Arc<dyn Method>> {
-        self.0.iter()
+        self.methods.iter()
     }
 
     pub(crate) fn kinds(&self) -> Vec<&str> {

@@ -6,6 +6,7 @@
 
 mod budget;
 mod descent;
+mod exact;
 mod ga;
 mod hybrid;
 mod kernels;
@@ -13,6 +14,7 @@ mod method;
 mod model;
 mod moves;
 mod parameter;
+mod proof;
 mod run;
 mod sa;
 mod start;
@@ -23,12 +25,14 @@ mod trace;
 mod vns;
 
 pub(crate) use budget::Budget;
+pub(crate) use exact::Exact;
 pub(crate) use kernels::Simd;
 pub use method::Method;
 pub(crate) use method::Registry;
 pub(crate) use model::Model;
 pub use parameter::Parameter;
 pub(crate) use parameter::{Settings, Value};
+pub(crate) use proof::{Bounds, Proof};
 pub(crate) use run::{Found, Task, search};
 pub use run::{Run, Stop};
 pub(crate) use trace::{Improvement, Trace};

@@ -1,5 +1,6 @@
 //! One run as its method sees it: parameters, random numbers, the budget, and the best so far.
 
+use std::panic::RefUnwindSafe;
 use std::sync::atomic::AtomicBool;
 
 use rand::{Rng, RngExt, SeedableRng};
@@ -7,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::budget::Meter;
 use super::state::State;
-use super::{Budget, Improvement, Method, Model, Settings, Trace, Value};
+use super::{Bounds, Budget, Improvement, Method, Model, Proof, Settings, Trace, Value};
 use crate::problem::{Evaluation, Instance, reaches, solution};
 
 /// The run is over: its budget is spent, its reference reached, or the user interrupted it.
@@ -25,6 +26,8 @@ pub(crate) struct Task<'a> {
     pub target: Option<f64>,
     pub stream: [u8; 32],
     pub interrupt: &'a AtomicBool,
+    /// Told whenever the bound or the best cost of an exact method moves.
+    pub listener: Option<&'a (dyn Fn(Bounds) + Sync + RefUnwindSafe)>,
 }
 
 pub(crate) struct Found {
@@ -33,6 +36,7 @@ pub(crate) struct Found {
     pub evaluations: u64,
     pub seconds: f64,
     pub trace: Trace,
+    pub proof: Option<Proof>,
 }
 
 /// Makes one run, or the part of it before an interrupt.
@@ -42,12 +46,18 @@ pub(crate) fn search(method: &dyn Method, task: Task) -> Found {
         let before = run.meter.evaluations();
         let ended_itself = method.search(&mut run).is_ok();
         // A pass that spends nothing would repeat for ever.
-        if !(ended_itself && task.budget.restarts() && run.meter.evaluations() > before) {
+        if !(ended_itself && run.restarts && run.meter.evaluations() > before) {
             break;
         }
     }
-    let Run { meter, best, trace, .. } = run;
-    Found { allocation: best, evaluations: meter.evaluations(), seconds: meter.seconds(), trace }
+    let Run { meter, best, trace, proof, .. } = run;
+    Found {
+        allocation: best,
+        evaluations: meter.evaluations(),
+        seconds: meter.seconds(),
+        trace,
+        proof,
+    }
 }
 
 /// What a [`Method`] works with.
@@ -60,6 +70,9 @@ pub struct Run<'a> {
     best_cost: f64,
     best: Vec<usize>,
     trace: Trace,
+    proof: Option<Proof>,
+    restarts: bool,
+    listener: Option<&'a (dyn Fn(Bounds) + Sync + RefUnwindSafe)>,
 }
 
 impl<'a> Run<'a> {
@@ -73,6 +86,9 @@ impl<'a> Run<'a> {
             best_cost: f64::INFINITY,
             best: Vec::new(),
             trace: Trace::default(),
+            proof: None,
+            restarts: task.budget.restarts(),
+            listener: task.listener,
         }
     }
 
@@ -172,6 +188,62 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
+    /// Whether the budget is to be used up, even after the method's own rule has ended it.
+    pub(super) fn restarts(&self) -> bool {
+        self.restarts
+    }
+
+    /// Ends the run, as nothing is left to find.
+    pub(super) fn finish(&mut self) -> Stop {
+        self.meter.stop()
+    }
+
+    /// Empty while there is no feasible solution.
+    pub(super) fn best(&self) -> &[usize] {
+        &self.best
+    }
+
+    /// Makes this the best solution, at its plain cost, whatever incremental costs have said.
+    pub(super) fn insist_on(&mut self, cost: f64, allocation: &[usize]) -> Result<(), Stop> {
+        if self.best == allocation {
+            self.best_cost = cost;
+            return Ok(());
+        }
+        self.keep(cost, allocation.iter().copied())
+    }
+
+    /// No solution costs less than `bound`, which is infinite if there is none.
+    pub(super) fn raise_bound(&mut self, bound: f64) {
+        let proof =
+            self.proof.get_or_insert(Proof { bound: Some(0.0), tree_nodes: 0, given_up: false });
+        if proof.bound.is_some_and(|known| bound > known) {
+            proof.bound = bound.is_finite().then_some(bound);
+            self.tell_listener();
+        }
+    }
+
+    pub(super) fn tree_nodes(&self) -> u64 {
+        self.proof.map_or(0, |proof| proof.tree_nodes)
+    }
+
+    pub(super) fn count_tree_node(&mut self) {
+        self.proof.iter_mut().for_each(|proof| proof.tree_nodes += 1);
+    }
+
+    pub(super) fn give_up_proof(&mut self) {
+        self.proof.iter_mut().for_each(|proof| proof.given_up = true);
+    }
+
+    fn tell_listener(&self) {
+        if let Some((listener, proof)) = self.listener.zip(self.proof) {
+            listener(Bounds {
+                seconds: self.meter.seconds(),
+                best: self.best_cost.is_finite().then_some(self.best_cost),
+                proof,
+            });
+        }
+    }
+
     fn keep(&mut self, cost: f64, allocation: impl Iterator<Item = usize>) -> Result<(), Stop> {
         self.best_cost = cost;
         self.best.clear();
@@ -181,6 +253,7 @@ impl<'a> Run<'a> {
             seconds: self.meter.seconds(),
             cost,
         });
+        self.tell_listener();
         // The incremental cost only suggests a hit; a run that stopped on a false one would be
         // wrong.
         let is_hit = |target| {

@@ -6,7 +6,7 @@ use super::*;
 use crate::digest::Hasher;
 use crate::problem::{Instance, Tightness, solution, testing};
 
-fn stream(seed: u64) -> [u8; 32] {
+pub(super) fn stream(seed: u64) -> [u8; 32] {
     Hasher::new("test").integer(seed).finish()
 }
 
@@ -24,6 +24,7 @@ pub(super) fn with_run(
         target: None,
         stream: stream(seed),
         interrupt: &AtomicBool::new(false),
+        listener: None,
     };
     body(&mut Run::start(task)).unwrap();
 }
@@ -41,6 +42,7 @@ fn solve(kind: &str, model: &Model, budget: Budget, target: Option<f64>) -> Foun
             target,
             stream: stream(1),
             interrupt: &AtomicBool::new(false),
+            listener: None,
         },
     )
 }
@@ -53,6 +55,8 @@ fn evaluations(most: u64) -> Budget {
 fn fingerprint(found: Found) -> String {
     let end = found.trace.last().unwrap();
     let hasher = Hasher::new("test").integer(found.evaluations);
+    let bound = found.proof.and_then(|proof| proof.bound);
+    let hasher = bound.into_iter().fold(hasher, |hasher, bound| hasher.numbers(&[bound]));
     let hasher = found.trace.ending_with(end).iter().fold(hasher, |hasher, point| {
         hasher.integer(point.evaluations.unwrap()).numbers(&[point.cost])
     });
@@ -75,6 +79,7 @@ fn each_revision_gives_its_pinned_results_on_every_instruction_set() {
         "sa 1 3f16cb7c 7776fadd",
         "vns 1 70323b8e 77741316",
         "descent 1 a6a26b64 a2b780e7",
+        "exact 1 92924203 9d7b5c08",
     ];
     for simd in Simd::available() {
         let models =
@@ -98,7 +103,8 @@ fn each_revision_gives_its_pinned_results_on_every_instruction_set() {
 #[test]
 fn a_budget_of_evaluations_is_used_up_and_never_passed() {
     let model = Model::new(testing::generated(15, Tightness::Loose, 1), Simd::chosen());
-    for kind in Registry::default().kinds() {
+    // A proof ends a run, whatever is left.
+    for kind in Registry::default().kinds().into_iter().filter(|&kind| kind != Exact::KIND) {
         let own = solve(kind, &model, Budget::default(), None).evaluations;
         for most in [1, 7, 1_000, 2 * own + 100] {
             let used = solve(kind, &model, evaluations(most), None).evaluations;

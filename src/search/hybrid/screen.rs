@@ -49,15 +49,15 @@ pub(super) struct Screen {
 }
 
 impl Screen {
-    pub(super) fn new(run: &Run) -> Self {
+    pub(super) fn new(model: &Model, breadth: usize, margin: f64) -> Self {
         Self {
-            breadth: run.integer("breadth"),
-            margin: run.number("margin"),
-            candidates: run.model.candidates.clone(),
-            ranking: Ranking::new(run.model),
+            breadth,
+            margin,
+            candidates: model.candidates.clone(),
+            ranking: Ranking::new(model),
             remainders: Vec::new(),
-            fallbacks: Grid::new(0, run.model.nodes()),
-            offers: Grid::new(2, run.model.nodes()),
+            fallbacks: Grid::new(0, model.nodes()),
+            offers: Grid::new(2, model.nodes()),
         }
     }
 
@@ -98,7 +98,7 @@ impl Screen {
         for &hub in self.candidates.iter().take(MOST_CANDIDATES).filter(|&&hub| !state.is_hub(hub))
         {
             run.spend(self.remainders.len())?;
-            let [alone, followed] = self.offers.rows_mut();
+            let [alone, followed] = self.offers.rows_mut(0);
             state.costs_at(hub, alone);
             for (row, rest) in self
                 .remainders

@@ -51,7 +51,7 @@ impl Ranking {
         self.0[1].fill(f64::INFINITY);
         for (cluster, &price) in prices.iter().enumerate() {
             model.simd.rank(
-                self.0.rows_mut(),
+                self.0.rows_mut(0),
                 costs(cluster),
                 &model.weights,
                 price,

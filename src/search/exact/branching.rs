@@ -1,0 +1,44 @@
+//! What to branch on: hubs first, then the allocations of heavy nodes.
+
+use super::decisions::Decision;
+use super::subproblem::{FORBIDDEN, Subproblem};
+
+/// Deciding on a hub is worth this many times as much as on a node with the same flow.
+const HUBS_FIRST: f64 = 10.0;
+
+/// Two decisions, one of which holds for every solution; the likelier first. There must be a node.
+pub(super) fn choose(problem: &Subproblem) -> [Decision; 2] {
+    let usual = problem.weights.iter().sum::<f64>() / problem.nodes.len() as f64;
+    let weight = |node: usize| problem.weights[node] + 0.1 * usual + f64::MIN_POSITIVE;
+    let doubt = |share: f64| share.min(1.0 - share).max(0.0);
+    let mut best = (f64::NEG_INFINITY, [Decision::Open(0), Decision::Close(0)]);
+    let mut consider = |score: f64, share: f64, [yes, no]: [Decision; 2]| {
+        if score > best.0 {
+            best = (score, if share >= 0.5 { [yes, no] } else { [no, yes] });
+        }
+    };
+    for hub in 0..problem.hubs.len() {
+        let shares = &problem.guess.shares[hub][..problem.nodes.len()];
+        if let Some(open) = problem.openness(hub) {
+            let served: f64 =
+                shares.iter().enumerate().map(|(node, share)| share * weight(node)).sum();
+            // A hub that is surely open is still worth settling: the other branch ends at once.
+            consider(
+                HUBS_FIRST * served * (1.0 - 0.9 * open).max(0.0),
+                open,
+                [Decision::Open(hub), Decision::Close(hub)],
+            );
+            continue;
+        }
+        for (node, &share) in
+            shares.iter().enumerate().filter(|&(node, _)| problem.costs.at(hub, node) < FORBIDDEN)
+        {
+            consider(
+                weight(node) * (doubt(share) + 0.01 * share),
+                share,
+                [Decision::Allocate { hub, node }, Decision::Forbid { hub, node }],
+            );
+        }
+    }
+    best.1
+}
