@@ -82,6 +82,10 @@ impl Grid {
         Ok(Self { fixed, swept, len })
     }
 
+    pub(super) fn single(settings: Settings) -> Self {
+        Self { fixed: settings, swept: Vec::new(), len: 1 }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.len
     }

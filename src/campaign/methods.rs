@@ -7,7 +7,7 @@ use super::grid::Grid;
 use super::{Program, Subject, program};
 use crate::error::{Error, Result};
 use crate::problem::exchange::Format;
-use crate::search::{Budget, Method, Registry, Settings};
+use crate::search::{Budget, Exact, Method, Parameter, Registry, Settings, Value};
 use crate::words::count;
 
 const KEYS: [&str; 6] = ["kind", "name", "revision", "params", "zip", "budget"];
@@ -33,11 +33,12 @@ impl MethodEntry {
     pub(super) fn check_against(
         &self,
         instances: &[Subject],
+        will_prove: bool,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
         let subject = format!("method `{}`", self.name);
         let unreferenced = instances.iter().filter(|instance| instance.reference.is_none()).count();
-        if unreferenced > 0 && self.budget.stop_at_reference {
+        if unreferenced > 0 && !will_prove && self.budget.stop_at_reference {
             warnings.push(format!(
                 "{subject}: `stop_at_reference` has no effect on {} without a reference",
                 count(unreferenced, "instance")
@@ -182,9 +183,34 @@ fn entry(table: Table, campaign_budget: Budget, registry: &Registry) -> Result<M
     Ok(MethodEntry { name, kind: kind.to_owned(), solver, budget, grid })
 }
 
+/// Reads `prove`.
+pub(super) fn prover(field: Field) -> Result<MethodEntry> {
+    if !field.is_table() {
+        return Err(field.refuse("needs a limit", "write it like `prove = { seconds = 60 }`"));
+    }
+    let table = field.table(&["seconds", "evaluations", "memory"])?;
+    let budget = limits(table)?;
+    if !budget.restarts() {
+        return Err(field.refuse("needs a limit", "write it like `prove = { seconds = 60 }`"));
+    }
+    let mut settings = Parameter::defaults(&Exact.parameters());
+    if let Some(bytes) = table.read("memory", Field::bytes)? {
+        settings.insert("memory".into(), Value::Integer((bytes >> 20) as i64));
+    }
+    Ok(MethodEntry {
+        name: "prove".to_owned(),
+        kind: Exact::KIND.to_owned(),
+        solver: Solver::Native { method: Arc::new(Exact), revision: Exact.revision() },
+        budget,
+        grid: Grid::single(settings),
+    })
+}
+
 pub(super) fn budget(field: Field) -> Result<Budget> {
-    let table =
-        field.table(&["evaluations", "seconds", "stop_at_reference", "stop_by_own_rule"])?;
+    limits(field.table(&["evaluations", "seconds", "stop_at_reference", "stop_by_own_rule"])?)
+}
+
+fn limits(table: Table) -> Result<Budget> {
     let evaluations = table.read("evaluations", |field| field.integer(1..=10_u64.pow(18)))?;
     let seconds = table.read("seconds", |field| field.number(1e-6..=Budget::MAX_SECONDS))?;
     let has_limit = evaluations.is_some() || seconds.is_some();

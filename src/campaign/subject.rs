@@ -8,7 +8,7 @@ use crate::digest::Id;
 use crate::error::{Error, Result};
 use crate::problem::exchange::Format;
 use crate::problem::{Factors, Instance, Network, Reading, Recipe, Reference, Sites};
-use crate::search::{Budget, Model};
+use crate::search::Model;
 use crate::words::count;
 
 /// Instances stay in memory from their check to their runs until they would take this much there.
@@ -30,11 +30,6 @@ pub(crate) struct Subject {
 impl Subject {
     pub(crate) fn nodes(&self) -> usize {
         self.sites.outflows.len()
-    }
-
-    /// The cost at which a run with this budget stops.
-    pub(crate) fn target(&self, budget: &Budget) -> Option<f64> {
-        self.reference.filter(|_| budget.stop_at_reference).map(|reference| reference.value)
     }
 
     /// The numbers: those kept from the check, or else read again and found to be the same.

@@ -16,9 +16,13 @@ pub(crate) struct Reference {
 }
 
 impl Reference {
+    pub(crate) fn is_optimal(&self) -> bool {
+        self.kind == ReferenceKind::Optimal
+    }
+
     /// A cost below a proven optimum shows that the reference or the data is wrong.
     pub(crate) fn is_contradicted_by(&self, cost: f64) -> bool {
-        self.kind == ReferenceKind::Optimal && !reaches(self.value, cost)
+        self.is_optimal() && !reaches(self.value, cost)
     }
 
     /// The percentage by which `cost` exceeds the reference.

@@ -8,6 +8,7 @@ use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::shift::Supervisor;
 use super::worker::Task;
 use crate::campaign::Campaign;
 use crate::store::{Census, RunRecord, Stored, gist};
@@ -57,29 +58,6 @@ impl<'a> Probation<'a> {
         (!is_cleared.load(Relaxed)).then(|| trial.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    pub(super) fn admits(&self, task: &Task) -> bool {
-        let Some(mut trial) = self.trial(task.method) else { return true };
-        let stretch = |place: usize, of: usize| place * STRETCHES / (of - 1).max(1);
-        let is_untried = trial.tried.insert([
-            stretch(task.config.index, task.config.method.grid.len()),
-            stretch(self.size_ranks[task.instance.place], self.size_ranks.len()),
-        ]);
-        let is_admitted = trial.failures < FIRST_RUNS || is_untried;
-        trial.put_off.extend((!is_admitted).then_some(task.index));
-        is_admitted
-    }
-
-    pub(super) fn note(&self, task: &Task, record: &RunRecord) {
-        let Some(mut trial) = self.trial(task.method) else { return };
-        let message = record.message.clone().unwrap_or_default();
-        let (first, _) = trial.example.get_or_insert((message.clone(), record.program.log.clone()));
-        if record.status.is_failure() && manner(first) == manner(&message) {
-            trial.failures += 1;
-        } else {
-            self.methods[task.method].0.store(true, Relaxed);
-        }
-    }
-
     /// The runs that were put off of the methods that have since been cleared.
     pub(super) fn take_arrears(&self) -> Vec<usize> {
         let cleared = self.methods.iter().filter(|(is_cleared, _)| is_cleared.load(Relaxed));
@@ -106,6 +84,31 @@ impl<'a> Probation<'a> {
             ))
         };
         self.campaign.methods.iter().enumerate().filter_map(warning).collect()
+    }
+}
+
+impl Supervisor for Probation<'_> {
+    fn admits(&self, task: &Task) -> bool {
+        let Some(mut trial) = self.trial(task.method) else { return true };
+        let stretch = |place: usize, of: usize| place * STRETCHES / (of - 1).max(1);
+        let is_untried = trial.tried.insert([
+            stretch(task.config.index, task.config.method.grid.len()),
+            stretch(self.size_ranks[task.instance.place], self.size_ranks.len()),
+        ]);
+        let is_admitted = trial.failures < FIRST_RUNS || is_untried;
+        trial.put_off.extend((!is_admitted).then_some(task.index));
+        is_admitted
+    }
+
+    fn note(&self, task: &Task, record: &RunRecord) {
+        let Some(mut trial) = self.trial(task.method) else { return };
+        let message = record.message.clone().unwrap_or_default();
+        let (first, _) = trial.example.get_or_insert((message.clone(), record.program.log.clone()));
+        if record.status.is_failure() && manner(first) == manner(&message) {
+            trial.failures += 1;
+        } else {
+            self.methods[task.method].0.store(true, Relaxed);
+        }
     }
 }
 

@@ -1,5 +1,5 @@
-//! The rayon pool that makes the runs, while the calling thread syncs the journal and reports
-//! progress.
+//! One sitting's journal file, and the rayon pool that makes runs for it, while the calling thread
+//! syncs the file and reports progress.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -7,36 +7,93 @@ use std::time::{Duration, Instant};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use super::probation::Probation;
 use super::slots::Slots;
 use super::watch::Watch;
 use super::worker::{Task, Worker};
-use super::{Observer, Progress};
+use super::{Observer, Options, Progress};
+use crate::campaign::{MethodEntry, Resolved};
 use crate::error::{Error, Result};
-use crate::store::Journal;
+use crate::search::Simd;
+use crate::store::{Folder, Journal, RunRecord, Shard, Sitting, Stored};
 
 const TICK: Duration = Duration::from_millis(100);
 const SYNC_INTERVAL: Duration = Duration::from_secs(2);
 
-pub(super) struct Pool<'a> {
-    pub threads: usize,
-    /// Whether a run may take more than one slot.
-    pub has_wide_runs: bool,
-    pub worker: &'a Worker<'a>,
-    pub journal: &'a Journal,
-    pub probation: &'a Probation<'a>,
-    /// One for each method.
-    pub watches: &'a [Watch<'a>],
+/// Has a say in the runs, on the threads that make them.
+pub(crate) trait Supervisor: Sync {
+    /// Whether to make the run now.
+    fn admits(&self, _task: &Task) -> bool {
+        true
+    }
+
+    /// The run is in the journal.
+    fn note(&self, _task: &Task, _record: &RunRecord) {}
 }
 
-impl Pool<'_> {
-    pub(super) fn drain<'a>(
+pub(super) struct Unsupervised;
+
+impl Supervisor for Unsupervised {}
+
+pub(crate) struct Shift<'a> {
+    threads: usize,
+    /// Whether a run may take more than one slot.
+    has_wide_runs: bool,
+    is_parallel: bool,
+    worker: Worker<'a>,
+    journal: Journal,
+    /// One for each method.
+    watches: Vec<Watch<'a>>,
+}
+
+impl<'a> Shift<'a> {
+    /// `methods` come with the number of runs that each is to make.
+    pub(crate) fn begin(
+        campaign: Option<Resolved>,
+        methods: &[(&'a MethodEntry, usize)],
+        folder: &'a Folder,
+        stored: &'a Stored,
+        options: &Options<'a>,
+    ) -> Result<Self> {
+        let (threads, shard, simd) = (options.threads, options.selection.shard, Simd::chosen());
+        let (mut sitting, mut watches) =
+            (Sitting::begin(campaign, threads, shard, simd.name), Vec::new());
+        for &(method, runs) in methods {
+            let watch = Watch::start(method, runs, &stored.written);
+            if !watch.fingerprints.is_empty() {
+                sitting.watched.insert(method.name.clone(), watch.fingerprints.clone());
+            }
+            watches.push(watch);
+        }
+        Ok(Self {
+            threads,
+            has_wide_runs: methods.iter().any(|(method, _)| method.most_threads() > 1),
+            is_parallel: threads > 1 || shard != Shard::WHOLE,
+            journal: Journal::create(folder, sitting, stored)?,
+            worker: Worker {
+                #[cfg(unix)]
+                launcher: super::command::Launcher::new(folder, options.keeper_subcommand),
+                simd,
+                signals: options.signals,
+            },
+            watches,
+        })
+    }
+
+    /// Tells what the programs were seen to do.
+    pub(crate) fn end(self, observer: &mut dyn Observer) {
+        for watch in &self.watches {
+            watch.tell(observer, self.is_parallel);
+        }
+    }
+
+    pub(crate) fn drain<'t>(
         &self,
-        tasks: impl Iterator<Item = Task<'a>> + Send,
+        tasks: impl Iterator<Item = Task<'t>> + Send,
         total: usize,
+        supervisor: &dyn Supervisor,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        let Self { threads, worker, journal, probation, watches, has_wide_runs } = *self;
+        let &Self { threads, ref worker, ref journal, ref watches, has_wide_runs, .. } = self;
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.min(total))
             .stack_size(8 << 20)
@@ -51,8 +108,8 @@ impl Pool<'_> {
             failed: failed.load(Relaxed),
             total: total - put_off.load(Relaxed),
         };
-        let admit = |task: Task<'a>| {
-            if !probation.admits(&task) {
+        let admit = |task: Task<'t>| {
+            if !supervisor.admits(&task) {
                 put_off.fetch_add(1, Relaxed);
                 return None;
             }
@@ -66,7 +123,7 @@ impl Pool<'_> {
             if let Some(mut record) = worker.run(&task)? {
                 record.program.wrote = watches[task.method].after_a_run();
                 journal.append(&record)?;
-                probation.note(&task, &record);
+                supervisor.note(&task, &record);
                 done.fetch_add(1, Relaxed);
                 failed.fetch_add(record.status.is_failure().into(), Relaxed);
             }

@@ -54,7 +54,7 @@ impl Work {
             let (runs, is_first_config) = (stored.of_config(id), seen_configs.insert(id));
             seen_instances.clear();
             for (i, instance) in campaign.instances.iter().enumerate() {
-                let target = instance.target(&config.method.budget);
+                let target = stored.target(campaign, instance, &config.method.budget);
                 let is_first = seen_instances.insert((instance.id, target.map(f64::to_bits)))
                     && is_first_config;
                 for (s, &seed) in campaign.seeds.iter().enumerate() {
@@ -129,14 +129,16 @@ impl Work {
     pub(super) fn tasks<'a>(
         &'a self,
         campaign: &'a Campaign,
+        stored: &'a Stored,
     ) -> impl Iterator<Item = Task<'a>> + Send {
         let visits = waves(campaign).into_iter().flat_map(|wave| Visit::all_to(campaign, wave));
-        visits.flat_map(|visit| self.tasks_of(campaign, visit))
+        visits.flat_map(|visit| self.tasks_of(campaign, stored, visit))
     }
 
     fn tasks_of<'a>(
         &'a self,
         campaign: &'a Campaign,
+        stored: &'a Stored,
         visit: Visit<'a>,
     ) -> impl Iterator<Item = Task<'a>> + Send {
         let methods = campaign.methods.iter().enumerate();
@@ -152,6 +154,7 @@ impl Work {
                 instance: Arc::clone(&visit.instance),
                 seed: campaign.seeds[visit.seed],
                 repeat: visit.repeat,
+                target: stored.target(campaign, visit.instance.subject, &config.method.budget),
             })
         })
     }

@@ -11,10 +11,10 @@ use crate::campaign::{Config, RunKey, Solver, Subject};
 use crate::digest::Id;
 use crate::error::Result;
 use crate::problem::{Instance, solution};
-use crate::search::{self, Improvement, Method, Model, Simd, Trace};
+use crate::search::{self, Improvement, Method, Model, Proof, Simd, Trace};
 use crate::store::{Account, RunRecord, Status};
 
-pub(super) struct Task<'a> {
+pub(crate) struct Task<'a> {
     /// The run's number in the campaign, and its method's.
     pub index: usize,
     pub method: usize,
@@ -23,16 +23,18 @@ pub(super) struct Task<'a> {
     pub instance: Arc<Shared<'a>>,
     pub seed: u64,
     pub repeat: u32,
+    /// The cost at which it stops.
+    pub target: Option<f64>,
 }
 
 /// What an instance's runs share. The first run that needs a part makes it.
-pub(super) struct Shared<'a> {
+pub(crate) struct Shared<'a> {
     pub subject: &'a Subject,
     /// Its place in the campaign.
     pub place: usize,
     model: OnceLock<Result<Model>>,
     #[cfg(unix)]
-    pub stock: super::command::Stock,
+    pub(super) stock: super::command::Stock,
 }
 
 impl<'a> Shared<'a> {
@@ -84,9 +86,10 @@ impl Worker<'_> {
             model,
             settings: &task.config.settings(),
             budget: &method.budget,
-            target: subject.target(&method.budget),
+            target: task.target,
             stream: RunKey::stream(subject.id, task.seed, task.repeat),
             interrupt: &self.signals.interrupt,
+            listener: None,
         };
         let attempt = match &method.solver {
             Solver::Native { method, .. } => run_native(method.as_ref(), search),
@@ -111,6 +114,7 @@ impl Worker<'_> {
             allocation: attempt.allocation.iter().map(|&hub| hub as u32 + 1).collect(),
             trace: attempt.trace,
             program: attempt.account,
+            proof: attempt.proof,
         })
     }
 }
@@ -127,6 +131,7 @@ pub(crate) struct Attempt {
     pub cpu_seconds: f64,
     pub peak_memory_bytes: Option<u64>,
     pub account: Account,
+    pub proof: Option<Proof>,
 }
 
 impl Attempt {
@@ -156,7 +161,6 @@ impl Attempt {
     }
 
     /// Adds to the message.
-    #[cfg(unix)]
     pub(super) fn remark(&mut self, remark: String) {
         self.message = Some(match self.message.take() {
             Some(message) => format!("{message}; {remark}"),
@@ -175,6 +179,7 @@ impl Attempt {
             cpu_seconds: 0.0,
             peak_memory_bytes: None,
             account: Account::default(),
+            proof: None,
         }
     }
 }
@@ -187,15 +192,24 @@ pub(crate) fn run_native(method: &dyn Method, task: search::Task) -> Attempt {
         .and_then(|started| started.try_elapsed())
         .map_or(0.0, |time| time.as_nanos() as f64 / 1e9);
     match outcome {
-        Ok(search::Found { allocation, evaluations, seconds, trace }) => {
-            let attempt = match trace.last() {
+        Ok(search::Found { allocation, evaluations, seconds, trace, proof }) => {
+            let mut attempt = match trace.last() {
                 Some(end) => Attempt::checked(&task.model.instance, allocation, trace, end),
+                None if proof.is_some_and(|proof| proof.bound.is_none()) => {
+                    Attempt::without_solution(
+                        Status::Infeasible,
+                        "proved that there is no feasible solution".to_owned(),
+                    )
+                }
                 None => Attempt::without_solution(
                     Status::Infeasible,
                     "found no feasible solution".to_owned(),
                 ),
             };
-            Attempt { evaluations: Some(evaluations), seconds, cpu_seconds, ..attempt }
+            if proof.is_some_and(|proof| proof.given_up) {
+                attempt.remark("the proof was given up, as it needs more `memory`".to_owned());
+            }
+            Attempt { evaluations: Some(evaluations), seconds, cpu_seconds, proof, ..attempt }
         }
         Err(payload) => {
             let text = payload

@@ -97,6 +97,22 @@ impl Lock {
         Ok(Self { _file: file })
     }
 
+    /// As [`wait_for`](Self::wait_for), for a long task; `None` if the wait is given up.
+    pub(crate) fn wait_unless(
+        folder: &Folder,
+        task: &str,
+        gives_up: impl Fn() -> bool,
+    ) -> Result<Option<Self>> {
+        let file = open(folder, task)?;
+        while !gives_up() {
+            if !is_blocked(file.try_lock()) {
+                return Ok(Some(Self { _file: file }));
+            }
+            thread::sleep(Duration::from_millis(50));
+        }
+        Ok(None)
+    }
+
     pub(crate) fn live_writers(folder: &Folder) -> Vec<Shard> {
         live(folder, |_| true)
     }

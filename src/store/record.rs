@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Sitting;
 use crate::digest::Id;
 use crate::problem::answer::Figures;
-use crate::search::Improvement;
+use crate::search::{Improvement, Proof};
 
 /// The first line is this, a space and the version. It has no checksum, so that it reads the
 /// same whatever a later format does.
@@ -73,6 +73,18 @@ pub(crate) struct RunRecord {
     pub trace: Vec<Improvement>,
     #[serde(default, skip_serializing_if = "Account::is_empty")]
     pub program: Account,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
+}
+
+impl RunRecord {
+    /// As `exact` counted them, or as a program claims.
+    pub(crate) fn tree_nodes(&self) -> Option<f64> {
+        let claimed = || {
+            ["tree_nodes", "tree"].iter().find_map(|&name| self.program.claims.get(name)?.as_f64())
+        };
+        self.proof.map(|proof| proof.tree_nodes as f64).or_else(claimed)
+    }
 }
 
 /// What only the run of an external program has.

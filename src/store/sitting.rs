@@ -30,7 +30,12 @@ pub(crate) struct Sitting {
 }
 
 impl Sitting {
-    pub(crate) fn begin(campaign: Resolved, threads: usize, shard: Shard, simd: &str) -> Self {
+    pub(crate) fn begin(
+        campaign: Option<Resolved>,
+        threads: usize,
+        shard: Shard,
+        simd: &str,
+    ) -> Self {
         let unknown = || "unknown".to_owned();
         let system =
             System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()))
@@ -51,7 +56,7 @@ impl Sitting {
             threads,
             shard: shard.to_string(),
             known_damage: Vec::new(),
-            campaign: Some(campaign),
+            campaign,
             watched: BTreeMap::new(),
         }
     }

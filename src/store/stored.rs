@@ -9,77 +9,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use serde::Deserialize;
-
+use super::entry::{ConfigRuns, Entry, Outline};
+use super::proofs::Proofs;
 use super::record::{self, Record};
 use super::scan::{Item, scan};
-use super::{Folder, Lock, RunRecord, Shard, Sitting, Status};
+use super::{Folder, Lock, RunRecord, Shard, Sitting};
 use crate::campaign::{
     Campaign, Fingerprints, MethodEntry, Resolved, ResolvedMethod, RunKey, Written,
 };
 use crate::digest::{Hasher, Id};
 use crate::error::{IoContext, Result};
-use crate::problem::reaches;
 use crate::words::count;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Entry {
-    pub key: RunKey,
-    pub status: Status,
-    pub has_message: bool,
-    pub has_claims: bool,
-    pub counts_from: Option<u8>,
-    pub seconds: f64,
-    pub cpu_seconds: f64,
-    /// NaN where there is none; an `Option` would take twice the room.
-    cost: f64,
-    target: f64,
-    /// Out of range if the sitting's record is damaged.
-    pub sitting: u32,
-    file: u32,
-    offset: u64,
-    length: u32,
-}
-
-impl Entry {
-    pub(crate) fn cost(&self) -> Option<f64> {
-        (self.status == Status::Ok && !self.cost.is_nan()).then_some(self.cost)
-    }
-
-    pub(super) fn under(self, key: RunKey) -> Self {
-        Self { key, ..self }
-    }
-
-    /// A run stands for one with another target as long as it reached neither.
-    fn serves(&self, target: Option<f64>) -> bool {
-        let target = target.unwrap_or(f64::NAN);
-        self.target == target || !(reaches(self.cost, self.target) || reaches(self.cost, target))
-    }
-}
-
-#[derive(Deserialize)]
-struct Outline {
-    instance: Id,
-    config: Id,
-    seed: u64,
-    repeat: u32,
-    target: Option<f64>,
-    status: Status,
-    cost: Option<f64>,
-    seconds: f64,
-    cpu_seconds: f64,
-    message: Option<serde::de::IgnoredAny>,
-    #[serde(default)]
-    program: AccountOutline,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct AccountOutline {
-    claims: Option<serde::de::IgnoredAny>,
-    counts_from: Option<u8>,
-    wrote: Vec<String>,
-}
 
 struct Damage {
     file: String,
@@ -104,6 +44,7 @@ pub(crate) struct Stored {
     /// What each sitting tracked. A cluster's thousand tasks share one copy.
     pub(super) watched: Vec<Arc<BTreeMap<String, Fingerprints>>>,
     pub written: Written,
+    pub proofs: Proofs,
     /// What a user should know of the runs that the campaign takes over.
     pub(super) notices: Vec<String>,
 }
@@ -136,6 +77,15 @@ impl Stored {
 
     /// Reads the journal again if it has changed.
     pub(crate) fn refreshed(self, folder: &Folder, campaign: &Campaign) -> Result<Self> {
+        self.refreshed_as(folder, campaign, None)
+    }
+
+    pub(crate) fn refreshed_as(
+        self,
+        folder: &Folder,
+        campaign: &Campaign,
+        own: Option<Shard>,
+    ) -> Result<Self> {
         let with_length =
             |path: PathBuf| (fs::metadata(&path).map_or(0, |metadata| metadata.len()), path);
         if folder
@@ -147,7 +97,7 @@ impl Stored {
             return Ok(self);
         }
         drop(self);
-        Self::read(folder, campaign)
+        Self::read_as(folder, campaign, own)
     }
 
     fn sort(&mut self) {
@@ -193,27 +143,12 @@ impl Stored {
                 self.sittings.push(*found);
             }
             Item::Record(Record::Run(run), bytes) => {
+                let entry = Entry::of(&run, sitting, file, bytes);
+                if let Some(proof) = &run.proof {
+                    self.proofs.add(entry.key.instance, proof, entry.cost());
+                }
                 self.written.extend(run.program.wrote.into_iter().map(|name| (name, sitting)));
-                self.entries.push(Entry {
-                    key: RunKey {
-                        config: run.config,
-                        instance: run.instance,
-                        seed: run.seed,
-                        repeat: run.repeat,
-                    },
-                    status: run.status,
-                    has_message: run.message.is_some(),
-                    has_claims: run.program.claims.is_some(),
-                    counts_from: run.program.counts_from,
-                    seconds: run.seconds,
-                    cpu_seconds: run.cpu_seconds,
-                    cost: run.cost.unwrap_or(f64::NAN),
-                    target: run.target.unwrap_or(f64::NAN),
-                    sitting,
-                    file,
-                    offset: bytes.start,
-                    length: (bytes.end - bytes.start) as u32,
-                });
+                self.entries.push(entry);
             }
         })?;
         self.files.push((path, length));
@@ -247,7 +182,12 @@ impl Stored {
         };
         configs.filter(|runs| !runs.is_empty()).flat_map(move |runs| {
             jobs().flat_map(move |(instance, seed)| {
-                runs.job(instance.id, seed, campaign.repeats, instance.target(&method.budget))
+                runs.job(
+                    instance.id,
+                    seed,
+                    campaign.repeats,
+                    self.target(campaign, instance, &method.budget),
+                )
             })
         })
     }
@@ -323,45 +263,6 @@ fn remember(campaigns: &mut Vec<Resolved>, campaign: Resolved) {
     campaigns.retain(|known| *known != campaign);
     campaigns.drain(..campaigns.len().saturating_sub(MOST_CAMPAIGNS - 1));
     campaigns.push(campaign);
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct ConfigRuns<'a>(&'a [Entry]);
-
-impl<'a> ConfigRuns<'a> {
-    pub(crate) fn is_empty(self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub(super) fn entries(self) -> &'a [Entry] {
-        self.0
-    }
-
-    /// The run that counts for each stored repeat of a job, in order.
-    ///
-    /// Of several, it is the earliest that did not fail: never the best, which would bias the
-    /// tables.
-    pub(crate) fn job(
-        self,
-        instance: Id,
-        seed: u64,
-        repeats: u32,
-        target: Option<f64>,
-    ) -> impl Iterator<Item = &'a Entry> {
-        let job = self.narrowed(|key| (key.instance, key.seed).cmp(&(instance, seed))).0;
-        let same_run = job
-            .chunk_by(|a, b| a.key.repeat == b.key.repeat)
-            .filter(move |copies| (1..=repeats).contains(&copies[0].key.repeat));
-        same_run.filter_map(move |copies| {
-            let mut valid = copies.iter().filter(|entry| entry.serves(target));
-            valid.clone().find(|entry| !entry.status.is_failure()).or_else(|| valid.next_back())
-        })
-    }
-
-    fn narrowed(self, order: impl Fn(&RunKey) -> std::cmp::Ordering) -> Self {
-        let rest = &self.0[self.0.partition_point(|entry| order(&entry.key).is_lt())..];
-        Self(&rest[..rest.partition_point(|entry| order(&entry.key).is_eq())])
-    }
 }
 
 /// Reads whole records back from the journal.

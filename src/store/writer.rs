@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use super::record::{self, MAGIC, Record, VERSION};
-use super::{Folder, RunRecord, Sitting, Stored, compact, file_name_for};
+use super::{Folder, RunRecord, Sitting, Stored, compact, file_name_for, now};
 use crate::error::{IoContext, Result};
 
 pub(crate) struct Journal {
@@ -19,13 +19,15 @@ pub(crate) struct Journal {
 impl Journal {
     pub(crate) fn create(folder: &Folder, mut sitting: Sitting, stored: &Stored) -> Result<Self> {
         // The time comes first, so that files sort by age; host and process keep machines apart.
-        let name = format!(
-            "{}-{}-{}.journal",
-            compact(&sitting.started),
-            file_name_for(&sitting.host),
-            std::process::id()
-        );
-        let path = folder.journal().join(name);
+        let path_at = |time: &str| {
+            let (time, host) = (compact(time), file_name_for(&sitting.host));
+            folder.journal().join(format!("{time}-{host}-{}.journal", std::process::id()))
+        };
+        // One process may have several sittings within a millisecond.
+        while path_at(&sitting.started).exists() {
+            sitting.started = now();
+        }
+        let path = path_at(&sitting.started);
         let file =
             File::options().append(true).create_new(true).open(&path).or_cannot("create", &path)?;
         let journal = Self { path, file, turn: Mutex::new(()) };

@@ -1,0 +1,81 @@
+//! `prove`: the runs of `exact` that come before a campaign's own.
+
+use std::sync::Arc;
+
+use super::shift::{Shift, Unsupervised};
+use super::worker::{Shared, Task};
+use super::{Observer, Options};
+use crate::campaign::Campaign;
+use crate::error::Result;
+use crate::store::{Folder, Lock, Shard, Stored};
+use crate::words::count;
+
+/// A sentence on what `prove` has yet to do.
+pub(crate) fn proofs_left(campaign: &Campaign, stored: &Stored) -> Option<String> {
+    let left = stored.to_prove(campaign).len();
+    (left > 0).then(|| format!("`prove` has {} to try first.", count(left, "instance")))
+}
+
+/// Returns the journal with the new proofs.
+///
+/// Each shard has its share of the instances. If runs are to stop at the proven optima it needs all
+/// of them, so it then goes through the others' shares, and waits where one is at work.
+pub(super) fn prove(
+    campaign: &Campaign,
+    folder: &Folder,
+    mut stored: Stored,
+    options: &Options,
+    observer: &mut dyn Observer,
+) -> Result<Stored> {
+    let own = options.selection.shard;
+    let needs_all = campaign.methods.iter().any(|method| method.budget.stop_at_reference);
+    let mut open = stored.to_prove(campaign);
+    for offset in 0..if needs_all { own.count } else { 1 } {
+        let share = Shard { index: (own.index - 1 + offset) % own.count + 1, ..own };
+        if !open.iter().any(|&place| share.owns(place)) {
+            continue;
+        }
+        let name = format!("prove-{}", share.index);
+        let Some(_turn) = Lock::wait_unless(folder, &name, || options.signals.is_interrupted())?
+        else {
+            break;
+        };
+        stored = stored.refreshed_as(folder, campaign, Some(own))?;
+        let places: Vec<usize> =
+            stored.to_prove(campaign).into_iter().filter(|&place| share.owns(place)).collect();
+        if !places.is_empty() {
+            attempt(campaign, folder, &stored, &places, options, observer)?;
+            stored = stored.refreshed_as(folder, campaign, Some(own))?;
+        }
+        open = stored.to_prove(campaign);
+    }
+    Ok(stored)
+}
+
+fn attempt(
+    campaign: &Campaign,
+    folder: &Folder,
+    stored: &Stored,
+    places: &[usize],
+    options: &Options,
+    observer: &mut dyn Observer,
+) -> Result<()> {
+    let Some(config) = campaign.prover.iter().flat_map(|prover| prover.configs()).next() else {
+        return Ok(());
+    };
+    observer.note(&format!("{}: {} to prove", campaign.name, count(places.len(), "instance")));
+    let largest_first = super::work::largest_first(campaign).into_iter();
+    let task = |place: usize| Task {
+        index: place,
+        method: 0,
+        config,
+        config_id: config.id(),
+        instance: Arc::new(Shared::new(&campaign.instances[place], place)),
+        seed: Campaign::PROOF_SEED,
+        repeat: 1,
+        target: None,
+    };
+    let tasks = largest_first.filter(|place| places.binary_search(place).is_ok()).map(task);
+    let shift = Shift::begin(None, &[(config.method, places.len())], folder, stored, options)?;
+    shift.drain(tasks, places.len(), &Unsupervised, observer)
+}

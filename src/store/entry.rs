@@ -1,0 +1,154 @@
+//! What the index holds of a run, and which of several copies counts.
+
+use std::ops::Range;
+
+use serde::Deserialize;
+
+use super::Status;
+use crate::campaign::RunKey;
+use crate::digest::Id;
+use crate::problem::reaches;
+use crate::search::Proof;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub key: RunKey,
+    pub status: Status,
+    pub has_message: bool,
+    pub has_claims: bool,
+    pub is_exact: bool,
+    pub counts_from: Option<u8>,
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+    /// NaN where there is none; an `Option` would take twice the room.
+    cost: f64,
+    target: f64,
+    bound: f64,
+    /// Out of range if the sitting's record is damaged.
+    pub sitting: u32,
+    pub(super) file: u32,
+    pub(super) offset: u64,
+    pub(super) length: u32,
+}
+
+impl Entry {
+    pub(super) fn of(run: &Outline, sitting: u32, file: u32, bytes: Range<u64>) -> Self {
+        let claimed =
+            run.program.claims.as_ref().and_then(|claims| claims.bound.as_ref()?.as_f64());
+        Self {
+            key: RunKey {
+                config: run.config,
+                instance: run.instance,
+                seed: run.seed,
+                repeat: run.repeat,
+            },
+            status: run.status,
+            has_message: run.message.is_some(),
+            has_claims: run.program.claims.is_some(),
+            is_exact: run.proof.is_some(),
+            counts_from: run.program.counts_from,
+            seconds: run.seconds,
+            cpu_seconds: run.cpu_seconds,
+            cost: run.cost.unwrap_or(f64::NAN),
+            target: run.target.unwrap_or(f64::NAN),
+            bound: run.proof.map(|proof| proof.lower_bound()).or(claimed).unwrap_or(f64::NAN),
+            sitting,
+            file,
+            offset: bytes.start,
+            length: (bytes.end - bytes.start) as u32,
+        }
+    }
+
+    /// That of `exact`, which is infinite if there is no solution, or a program's claim.
+    pub(crate) fn bound(&self) -> Option<f64> {
+        Some(self.bound).filter(|bound| !bound.is_nan())
+    }
+
+    pub(crate) fn is_proven(&self) -> bool {
+        Proof::closes(self.bound, self.cost())
+    }
+
+    pub(crate) fn cost(&self) -> Option<f64> {
+        (self.status == Status::Ok && !self.cost.is_nan()).then_some(self.cost)
+    }
+
+    pub(super) fn under(self, key: RunKey) -> Self {
+        Self { key, ..self }
+    }
+
+    /// A run stands for one with another target as long as it reached neither.
+    fn serves(&self, target: Option<f64>) -> bool {
+        let target = target.unwrap_or(f64::NAN);
+        self.target == target || !(reaches(self.cost, self.target) || reaches(self.cost, target))
+    }
+}
+
+/// A record without its bulky fields.
+#[derive(Deserialize)]
+pub(super) struct Outline {
+    instance: Id,
+    config: Id,
+    seed: u64,
+    repeat: u32,
+    target: Option<f64>,
+    status: Status,
+    cost: Option<f64>,
+    seconds: f64,
+    cpu_seconds: f64,
+    message: Option<serde::de::IgnoredAny>,
+    #[serde(default)]
+    pub program: AccountOutline,
+    pub proof: Option<Proof>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct AccountOutline {
+    claims: Option<ClaimsOutline>,
+    counts_from: Option<u8>,
+    pub wrote: Vec<String>,
+}
+
+#[derive(Deserialize)]
+struct ClaimsOutline {
+    bound: Option<serde_json::Value>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct ConfigRuns<'a>(pub(super) &'a [Entry]);
+
+impl<'a> ConfigRuns<'a> {
+    pub(crate) fn is_empty(self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn entries(self) -> &'a [Entry] {
+        self.0
+    }
+
+    /// The run that counts for each stored repeat of a job, in order.
+    ///
+    /// Of several, it is the earliest that did not fail: never the best, which would bias the
+    /// tables.
+    pub(crate) fn job(
+        self,
+        instance: Id,
+        seed: u64,
+        repeats: u32,
+        target: Option<f64>,
+    ) -> impl Iterator<Item = &'a Entry> {
+        let job = self.narrowed(|key| (key.instance, key.seed).cmp(&(instance, seed))).0;
+        let same_run = job
+            .chunk_by(|a, b| a.key.repeat == b.key.repeat)
+            .filter(move |copies| (1..=repeats).contains(&copies[0].key.repeat));
+        same_run.filter_map(move |copies| {
+            let mut valid = copies.iter().filter(|entry| entry.serves(target));
+            valid.clone().find(|entry| !entry.status.is_failure()).or_else(|| valid.next_back())
+        })
+    }
+
+    pub(super) fn narrowed(self, order: impl Fn(&RunKey) -> std::cmp::Ordering) -> Self {
+        let rest = &self.0[self.0.partition_point(|entry| order(&entry.key).is_lt())..];
+        Self(&rest[..rest.partition_point(|entry| order(&entry.key).is_eq())])
+    }
+}

@@ -1,0 +1,94 @@
+//! What the stored runs of `exact` have established, whichever campaign or config made them.
+
+use std::collections::HashMap;
+
+use super::Stored;
+use crate::campaign::{Campaign, Subject};
+use crate::digest::Id;
+use crate::problem::reaches;
+use crate::search::{Budget, Proof};
+
+/// Of one instance.
+#[derive(Clone, Copy)]
+pub(crate) struct Established {
+    /// No solution costs less; infinite if there is none.
+    pub bound: f64,
+    /// The lowest cost that those runs found.
+    pub cost: Option<f64>,
+}
+
+impl Established {
+    pub(crate) fn optimum(&self) -> Option<f64> {
+        self.cost.filter(|_| self.is_settled())
+    }
+
+    pub(crate) fn is_settled(&self) -> bool {
+        Proof::closes(self.bound, self.cost)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Proofs(HashMap<Id, Established>);
+
+impl Proofs {
+    pub(super) fn add(&mut self, instance: Id, proof: &Proof, cost: Option<f64>) {
+        let known = self.0.entry(instance).or_insert(Established { bound: 0.0, cost });
+        known.bound = known.bound.max(proof.lower_bound());
+        known.cost = known.cost.into_iter().chain(cost).reduce(f64::min);
+    }
+
+    pub(crate) fn of(&self, instance: &Subject) -> Option<Established> {
+        self.0.get(&instance.id).copied()
+    }
+}
+
+impl Stored {
+    /// The places of the instances that `prove` has yet to try.
+    pub(crate) fn to_prove(&self, campaign: &Campaign) -> Vec<usize> {
+        let mut seen = std::collections::HashSet::new();
+        let is_open = |instance: &Subject| {
+            campaign.prover.is_some()
+                && !instance.reference.is_some_and(|reference| reference.is_optimal())
+                && !self.proofs.of(instance).is_some_and(|known| known.is_settled())
+                && self.has_proved(campaign, instance).is_none()
+        };
+        let instances = campaign.instances.iter().enumerate();
+        instances
+            .filter(|(_, instance)| is_open(instance) && seen.insert(instance.id))
+            .map(|(place, _)| place)
+            .collect()
+    }
+
+    /// Whether the run of `prove` on the instance succeeded; `None` if it is not stored.
+    fn has_proved(&self, campaign: &Campaign, instance: &Subject) -> Option<bool> {
+        let runs = self.of_config(campaign.prover.as_ref()?.configs().next()?.id());
+        let mut attempts = runs.job(instance.id, Campaign::PROOF_SEED, 1, None);
+        attempts.next().map(|run| run.is_proven())
+    }
+
+    /// The cost at which a run with this budget stops.
+    ///
+    /// A proof counts only if it is there before the runs, as that of `prove` is. One that came
+    /// with them would make those that are finished lack their target.
+    pub(crate) fn target(
+        &self,
+        campaign: &Campaign,
+        instance: &Subject,
+        budget: &Budget,
+    ) -> Option<f64> {
+        if !budget.stop_at_reference {
+            return None;
+        }
+        let stated = instance.reference.map(|reference| reference.value);
+        let is_early = campaign.prover.is_some()
+            && !instance.reference.is_some_and(|reference| reference.is_optimal())
+            && self.has_proved(campaign, instance) != Some(false);
+        let proven =
+            self.proofs.of(instance).filter(|_| is_early).and_then(|known| known.optimum());
+        // A proof that only confirms the stated value must not call for new runs.
+        let is_news = |&proven: &f64| {
+            stated.is_none_or(|stated| !reaches(stated, proven) || !reaches(proven, stated))
+        };
+        proven.filter(is_news).or(stated)
+    }
+}
