@@ -109,6 +109,7 @@ fn dry_run(campaign: &Campaign, folder: &Folder, selection: &Selection) -> Resul
             folder.root().display()
         ),
     ];
+    lines.extend(runner::proofs_left(campaign, &stored));
     if selection.shard != Shard::WHOLE {
         lines.push(format!(
             "shard {} has {} of them",

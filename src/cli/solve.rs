@@ -2,20 +2,23 @@
 
 use serde_json::json;
 
+use super::closing::Closing;
 use super::instance::{InstanceArguments, Loaded};
 use super::{Exit, console};
 use crate::campaign::RunKey;
 use crate::error::{Error, Result};
-use crate::problem::{Network, Reference, Sites, solution};
-use crate::report::fixed;
+use crate::problem::{Network, Reference, Sites, reaches, solution};
+use crate::report::{fixed, floored};
 use crate::runner::{self, Attempt, Signals};
 use crate::search::{self, Budget, Method, Model, Parameter, Registry, Settings, Simd, Value};
+use crate::words::count;
 
 /// Solve one instance
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   hubsweep solve AP50TT
+  hubsweep solve AP100TT --method exact
   hubsweep solve AP100 --problem usaphmp --hubs 10 --seconds 2
   hubsweep solve depots.csv --flows flows.csv --transfer 0.4 --json > solution.json
   hubsweep solve synthetic50TT --method sa --param cooling=0.99")]
@@ -65,6 +68,8 @@ impl Arguments {
             self.instance.load(registry)?;
         // Ctrl-C ends the search, and the best solution so far is still shown.
         let signals = Signals::listen(Exit::Interrupted as i32)?;
+        let closing = Closing::default();
+        let show = |bounds| closing.show(bounds);
         let attempt = runner::run_native(
             method,
             search::Task {
@@ -80,8 +85,17 @@ impl Arguments {
                     .filter(|_| self.stop_at_reference)
                     .map(|reference| reference.value),
                 interrupt: &signals.interrupt,
+                listener: if self.json { None } else { Some(&show) },
             },
         );
+        if let Some((proof, stated)) = attempt.proof.zip(reference)
+            && !reaches(proof.lower_bound(), stated.value)
+        {
+            console::warn(&format!(
+                "WRONG REFERENCE: no solution costs as little as {:.2}; check the data",
+                stated.value
+            ));
+        }
         let solved = Solved {
             name,
             read: reading.summary,
@@ -145,7 +159,7 @@ impl Solved<'_> {
     }
 
     fn json(&self) -> String {
-        let Attempt { status, allocation, evaluations, seconds, .. } = &self.attempt;
+        let Attempt { status, allocation, evaluations, seconds, proof, .. } = &self.attempt;
         let hubs = || solution::hubs(allocation);
         let json = json!({
             "instance": self.name, "method": self.method, "status": status, "cost": self.cost(),
@@ -154,14 +168,36 @@ impl Solved<'_> {
             "hub_names": hubs().map(|hub| self.sites.name(hub)).collect::<Vec<_>>(),
             "allocation": allocation.iter().map(|hub| hub + 1).collect::<Vec<_>>(),
             "evaluations": evaluations, "seconds": seconds, "read": self.read,
+            "bound": proof.and_then(|proof| proof.bound),
+            "proven": proof.is_some_and(|proof| proof.settles(self.cost())),
+            "tree_nodes": proof.map(|proof| proof.tree_nodes),
         });
         json.to_string()
+    }
+
+    /// A line on the lower bound, if there is one.
+    fn proof(&self) -> Option<String> {
+        let proof = self.attempt.proof?;
+        let (bound, tree) = (proof.bound?, count(proof.tree_nodes as usize, "tree node"));
+        if proof.settles(self.cost()) {
+            return Some(format!("proven optimal, with {tree}\n"));
+        }
+        let gap = self.cost().filter(|_| bound > 0.0).map(|cost| 100.0 * (cost / bound - 1.0));
+        let gap =
+            gap.map(|gap| format!(", so at most {}% above the optimum", fixed(gap + 5e-4, 3)));
+        let cause = if proof.given_up { "; the proof needs more `memory`" } else { "" };
+        Some(format!(
+            "not proven: lower bound {} after {tree}{}{cause}\n",
+            floored(proof.bound, 2),
+            gap.unwrap_or_default()
+        ))
     }
 
     fn text(&self) -> String {
         let Attempt { allocation, evaluations, seconds, message, .. } = &self.attempt;
         let effort = format!(
-            "{}, {} evaluations in {seconds:.3} s\nread: {}",
+            "{}{}, {} evaluations in {seconds:.3} s\nread: {}",
+            self.proof().unwrap_or_default(),
             self.method,
             evaluations.unwrap_or(0),
             self.read

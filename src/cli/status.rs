@@ -37,12 +37,14 @@ impl Arguments {
             total.failed(),
             total.left()
         )];
+        let proofs_left = runner::proofs_left(&campaign, &stored);
         lines.push(match writers[..] {
-            [] if total.left() == 0 => "Finished.".to_owned(),
+            [] if total.left() == 0 && proofs_left.is_none() => "Finished.".to_owned(),
             [] => "No process is running it now.".to_owned(),
             [Shard::WHOLE] => "Running now.".to_owned(),
             _ => format!("{} running now.", count(writers.len(), "shard")),
         });
+        lines.extend(proofs_left);
         if total.left() > 0 {
             let threads = stored
                 .sittings

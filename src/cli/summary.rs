@@ -19,7 +19,18 @@ pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
             analysis.configs.len()
         ));
     }
+    let provers = analysis.provers();
+    if !provers.is_empty() {
+        let rows =
+            provers.iter().take(MOST_CONFIGS).map(|prover| prover.cells(analysis.campaign.report));
+        blocks.push(console::table(
+            &["config", "proven", "final gap %", "tree nodes", "time s"],
+            1,
+            rows,
+        ));
+    }
     blocks.extend(analysis.caveat());
+    blocks.extend(analysis.open_gaps());
     let Verdict { headline, detail } = Verdict::of(analysis);
     blocks.push(format!("{headline}.\n{detail}"));
     blocks.extend(analysis.is_partial().then(|| {

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use super::comparison::Comparison;
 use super::measures::Measures;
 use super::overtime::{is_late, is_overtime};
+use super::proofs::{Bounded, Optimum};
 use crate::campaign::{Campaign, Config, Subject};
-use crate::problem::{Reference, ReferenceKind};
 use crate::store::{Census, ConfigRuns, Entry, Stored};
 
 pub(crate) struct Analysis<'a> {
@@ -19,8 +19,8 @@ pub(crate) struct Analysis<'a> {
     pub configs: Vec<Standing<'a>>,
     /// By instance, then config, then seed.
     pub jobs: Vec<Job>,
-    /// For each instance; none if nothing was given and no run is feasible.
-    pub references: Vec<Option<Reference>>,
+    /// For each instance.
+    pub optima: Vec<Optimum>,
     pub comparison: Comparison,
     /// The places in `configs`, from the best.
     pub leaders: Vec<usize>,
@@ -40,6 +40,7 @@ pub(crate) struct Job {
     /// The runs whose answer came after the time limit.
     pub overtime: usize,
     pub measures: Option<Measures>,
+    pub bounded: Bounded,
 }
 
 /// A config over all its jobs.
@@ -120,10 +121,9 @@ impl<'a> Analysis<'a> {
         };
         let has_runs = |standing: &Standing<'a>| {
             let has_job = |instance| {
-                campaign
-                    .seeds
-                    .iter()
-                    .any(|&seed| runs_of(campaign, standing, instance, seed).next().is_some())
+                campaign.seeds.iter().any(|&seed| {
+                    runs_of(campaign, stored, standing, instance, seed).next().is_some()
+                })
             };
             !standing.stored.is_empty() && campaign.instances.iter().any(has_job)
         };
@@ -133,7 +133,7 @@ impl<'a> Analysis<'a> {
             census: Census { planned: campaign.run_count(), ..Census::default() },
             configs: campaign.configs().map(standing).filter(has_runs).collect(),
             jobs: Vec::new(),
-            references: Vec::new(),
+            optima: Vec::new(),
             comparison: Comparison::default(),
             leaders: Vec::new(),
             cpus: BTreeSet::new(),
@@ -150,20 +150,20 @@ impl<'a> Analysis<'a> {
         let jobs = |configs: usize| {
             (0..configs).flat_map(|config| campaign.seeds.iter().map(move |&seed| (config, seed)))
         };
-        let reference = subject.reference.or_else(|| {
-            let runs = jobs(self.configs.len())
-                .flat_map(|(config, seed)| runs_of(campaign, &self.configs[config], subject, seed));
-            runs.filter_map(Entry::cost)
-                .reduce(f64::min)
-                .map(|value| Reference { value, kind: ReferenceKind::CampaignBest })
+        let runs = jobs(self.configs.len()).flat_map(|(config, seed)| {
+            runs_of(campaign, self.stored, &self.configs[config], subject, seed)
         });
-        self.references.push(reference);
+        let lowest = runs.filter_map(Entry::cost).reduce(f64::min);
+        let optimum = Optimum::of(subject, self.stored.proofs.of(subject), lowest);
+        self.optima.push(optimum);
         let (mut feasible, mut records) = (Vec::new(), self.stored.records());
         for (config, seed) in jobs(self.configs.len()) {
             let (mut runs, mut overtime, method) = (0, 0, self.configs[config].config.method);
+            let mut bounded = Bounded::default();
             feasible.clear();
-            for entry in runs_of(campaign, &self.configs[config], subject, seed) {
+            for entry in runs_of(campaign, self.stored, &self.configs[config], subject, seed) {
                 runs += 1;
+                bounded.add(entry, &optimum);
                 feasible.extend(entry.cost().map(|cost| (cost, entry.seconds)));
                 self.census.count(entry);
                 // Only a run that lasted too long can have answered too late.
@@ -189,7 +189,10 @@ impl<'a> Analysis<'a> {
                     runs,
                     feasible: feasible.len(),
                     overtime,
-                    measures: reference.and_then(|reference| Measures::of(&feasible, reference)),
+                    bounded,
+                    measures: optimum
+                        .reference
+                        .and_then(|reference| Measures::of(&feasible, reference)),
                 };
                 self.configs[config].add(&job);
                 self.jobs.push(job);
@@ -201,6 +204,7 @@ impl<'a> Analysis<'a> {
     pub(super) fn runs(&self, job: &Job) -> impl Iterator<Item = &'a Entry> + use<'a> {
         runs_of(
             self.campaign,
+            self.stored,
             &self.configs[job.config],
             &self.campaign.instances[job.instance],
             job.seed,
@@ -234,6 +238,7 @@ impl<'a> Analysis<'a> {
 
 fn runs_of<'a>(
     campaign: &Campaign,
+    stored: &Stored,
     standing: &Standing<'a>,
     instance: &Subject,
     seed: u64,
@@ -242,6 +247,6 @@ fn runs_of<'a>(
         instance.id,
         seed,
         campaign.repeats,
-        instance.target(&standing.config.method.budget),
+        stored.target(campaign, instance, &standing.config.method.budget),
     )
 }

@@ -14,6 +14,12 @@ pub(crate) fn fixed(value: impl Into<Option<f64>>, digits: usize) -> String {
         .map_or_else(|| text.clone(), str::to_owned)
 }
 
+/// As [`fixed`], but rounded down, so that a lower bound stays one.
+pub(crate) fn floored(value: Option<f64>, digits: usize) -> String {
+    let unit = 10_f64.powi(digits as i32);
+    fixed(value.map(|value| (value * unit).floor() / unit), digits)
+}
+
 pub(super) fn p_value(p: f64) -> String {
     match p {
         ..1e-300 => "below 1e-300".to_owned(),

@@ -12,17 +12,22 @@ const MOST_OF_A_KIND: usize = 10;
 impl Analysis<'_> {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let mut warnings = self.drift.clone();
+        warnings.extend(self.bound_warnings().into_iter().take(MOST_OF_A_KIND));
         warnings.extend(self.about(
             |run| run.status.is_failure(),
             "failed, and `run --retry-failed` repeats failures",
         ));
         warnings.extend(self.about(
-            |run| run.status == Status::Infeasible,
+            |run| run.status == Status::Infeasible && !run.is_proven(),
             "gave no feasible solution, which no mean shows, but the ranks do",
         ));
         warnings.extend(self.about(
-            |run| run.status == Status::Ok && run.has_message,
+            |run| run.status == Status::Ok && run.has_message && !run.is_exact,
             "had a fault in the program's output",
+        ));
+        warnings.extend(self.about(
+            |run| run.status == Status::Ok && run.has_message && run.is_exact,
+            "ended without a proof",
         ));
         warnings.extend(self.campaign.methods.iter().filter_map(|method| self.miscounting(method)));
         warnings.extend(self.overtime().take(MOST_OF_A_KIND));
@@ -40,9 +45,9 @@ impl Analysis<'_> {
     /// Says so if some optima and Gaps are only relative to the campaign's own best.
     pub(crate) fn caveat(&self) -> Option<String> {
         let unreferenced = self
-            .references
+            .optima
             .iter()
-            .flatten()
+            .filter_map(|optimum| optimum.reference)
             .filter(|reference| reference.kind == ReferenceKind::CampaignBest)
             .count();
         (unreferenced > 0).then(|| {
@@ -118,9 +123,8 @@ impl Analysis<'_> {
     }
 
     fn contradictions(&self) -> impl Iterator<Item = String> {
-        self.jobs_by_instance().filter_map(|jobs| {
-            let subject = &self.campaign.instances[jobs[0].instance];
-            let best = jobs.iter().filter_map(|job| Some(job.measures?.sol)).reduce(f64::min)?;
+        self.campaign.instances.iter().zip(&self.optima).filter_map(|(subject, known)| {
+            let best = known.lowest?;
             let optimum =
                 subject.reference.filter(|reference| reference.is_contradicted_by(best))?.value;
             Some(format!(

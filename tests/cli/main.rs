@@ -15,6 +15,7 @@ mod other_tools;
 mod own_data;
 #[cfg(unix)]
 mod programs;
+mod proofs;
 mod reports;
 mod resuming;
 #[cfg(unix)]

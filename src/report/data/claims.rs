@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use super::parameters::Kind;
+use super::parameters::{Kind, Parameters};
 use super::schema::Schema;
 use crate::error::Result;
 use crate::problem::answer::Figures;
@@ -13,12 +13,19 @@ use crate::report::Analysis;
 /// A program could make up new names in every run.
 const MOST_COLUMNS: usize = 200;
 
+/// A claim of such a name stands in the column that `exact` fills.
+const SHARED: [&str; 2] = ["bound", "tree_nodes"];
+
 /// Each figure's type and column, by its name.
 pub(super) struct Claims(BTreeMap<String, (Kind, String)>);
 
 impl Claims {
     /// `is_taken` says whether a name is that of another column.
-    pub(super) fn of(analysis: &Analysis, is_taken: impl Fn(&str) -> bool) -> Result<Self> {
+    pub(super) fn of(
+        analysis: &Analysis,
+        parameters: &Parameters,
+        is_taken: impl Fn(&str) -> bool,
+    ) -> Result<Self> {
         let (mut kinds, mut records) = (BTreeMap::<String, Kind>::new(), analysis.stored.records());
         for run in
             analysis.jobs.iter().flat_map(|job| analysis.runs(job)).filter(|run| run.has_claims)
@@ -26,7 +33,7 @@ impl Claims {
             for (name, value) in records.read(run)?.program.claims {
                 let kind = match value {
                     Value::Bool(_) => Kind::Flag,
-                    _ if value.is_i64() && !["cost", "bound"].contains(&&*name) => Kind::Integer,
+                    _ if value.is_i64() && name != "cost" => Kind::Integer,
                     _ => Kind::Number,
                 };
                 if kinds.len() < MOST_COLUMNS || kinds.contains_key(&name) {
@@ -39,6 +46,10 @@ impl Claims {
         }
         let mut claims = Self(BTreeMap::new());
         for (name, kind) in kinds {
+            if SHARED.contains(&&*name) {
+                claims.0.insert(name.clone(), (kind, parameters.yielding(&name)));
+                continue;
+            }
             let mut column = name.clone();
             while is_taken(&column)
                 || claims.0.values().any(|(_, other)| other.to_lowercase() == column.to_lowercase())
@@ -62,7 +73,9 @@ impl Claims {
         mut schema: Schema<'a, Row>,
         of: fn(&Row) -> &Figures,
     ) -> Schema<'a, Row> {
-        for (name, (kind, column)) in &self.0 {
+        for (name, (kind, column)) in
+            self.0.iter().filter(|(name, _)| !SHARED.contains(&name.as_str()))
+        {
             let name = name.clone();
             let as_number = |value: &Value| value.as_f64().or(value.as_bool().map(f64::from));
             schema = match kind {

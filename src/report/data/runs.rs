@@ -19,6 +19,8 @@ struct RunRow<'a> {
     hubs: Vec<u32>,
     gap: Option<f64>,
     is_overtime: bool,
+    bound: Option<f64>,
+    is_proven: bool,
     /// What a program got as `{seed}`.
     program_seed: Option<u32>,
     /// The columns that hold its claims.
@@ -36,8 +38,7 @@ pub(super) fn write_runs(
     folder: &Folder,
 ) -> Result<Vec<String>> {
     let schema = run_schema(parameters);
-    let claims =
-        Claims::of(analysis, |name| schema.has(name) || ["proven", "checked"].contains(&name))?;
+    let claims = Claims::of(analysis, parameters, |name| schema.has(name) || name == "checked")?;
     let mut table =
         Table::new(folder, "runs", claims.add_columns(schema, |row| &row.record.program.claims))?;
     let methods = analysis.campaign.methods.iter();
@@ -96,10 +97,13 @@ fn for_each_run<'a>(
                 is_overtime: overtime::is_overtime(method, &record),
                 program_seed: method.program().map(|_| RunKey::short_seed(stream())),
                 claimed: None,
+                bound: entry.bound(),
+                is_proven: analysis.optima[job.instance].accepts_proof(entry),
                 instance: &subject.name,
                 config: Rc::clone(&config),
                 hubs: hubs.map(|(_, node)| node).collect(),
-                gap: analysis.references[job.instance]
+                gap: analysis.optima[job.instance]
+                    .reference
                     .zip(record.cost)
                     .map(|(reference, cost)| reference.gap(cost)),
                 record,
@@ -132,6 +136,11 @@ fn run_schema<'a>(parameters: &Parameters) -> Schema<'a, RunRow<'a>> {
         .text(&parameters.yielding("command"), |row| row.record.program.command.as_deref())
         .text(&parameters.yielding("log"), |row| row.record.program.log.as_deref())
         .text(&parameters.yielding("claimed"), |row| row.claimed.as_deref())
+        .number(&parameters.yielding("bound"), |row| row.bound)
+        .flag(&parameters.yielding("proven"), |row| Some(row.is_proven))
+        .integer(&parameters.yielding("tree_nodes"), |row| {
+            row.record.tree_nodes().map(|nodes| nodes as i64)
+        })
 }
 
 fn trace_schema<'a>() -> Schema<'a, TraceRow<'a>> {

@@ -5,9 +5,9 @@ use super::schema::Schema;
 use super::table::Table;
 use crate::campaign::Subject;
 use crate::error::Result;
-use crate::problem::Reference;
 use crate::report::Analysis;
 use crate::report::analysis::{Job, Standing};
+use crate::report::proofs::Optimum;
 use crate::store::Folder;
 
 pub(super) fn write_jobs(
@@ -20,7 +20,7 @@ pub(super) fn write_jobs(
         instance: &'a Subject,
         config: Described<'a>,
     }
-    let reference = |row: &Row| analysis.references[row.job.instance];
+    let reference = |row: &Row| analysis.optima[row.job.instance].reference;
     let schema = Schema::new()
         .text("instance", |row: &Row| Some(&row.instance.name))
         .integer("nodes", |row| Some(row.instance.nodes()));
@@ -41,7 +41,13 @@ pub(super) fn write_jobs(
         .integer("hits", |row| Some(row.job.measures.map_or(0, |measures| measures.hits)))
         .number("te", |row| Some(row.job.measures?.te))
         .flag("partial", |_| Some(analysis.is_partial()))
-        .integer(&parameters.yielding("overtime"), |row| Some(row.job.overtime));
+        .integer(&parameters.yielding("overtime"), |row| Some(row.job.overtime))
+        .number(&parameters.yielding("bound"), |row| row.job.bounded.bound)
+        .flag(&parameters.yielding("proven"), |row| Some(analysis.is_proven(row.job)))
+        .integer(&parameters.yielding("proofs"), |row| Some(row.job.bounded.proofs))
+        .number(&parameters.yielding("gap_at_most"), |row| {
+            analysis.optima[row.job.instance].widest_gap(row.job.measures?.sol)
+        });
     let row = |job| Row {
         job,
         instance: &analysis.campaign.instances[job.instance],
@@ -85,7 +91,7 @@ pub(super) fn write_configs(
 pub(super) fn write_instances(analysis: &Analysis, folder: &Folder) -> Result<Vec<String>> {
     struct Row<'a> {
         instance: &'a Subject,
-        reference: Option<Reference>,
+        optimum: Optimum,
         hash: String,
     }
     let schema = Schema::new()
@@ -99,13 +105,16 @@ pub(super) fn write_instances(analysis: &Analysis, folder: &Folder) -> Result<Ve
         .number("distance_scale", |row| row.instance.recipe.distance_scale)
         .number("fixed_cost", |row| row.instance.recipe.fixed_cost)
         .number("capacity", |row| row.instance.recipe.capacity)
-        .number("reference", |row| Some(row.reference?.value))
-        .text("reference_kind", |row| Some(row.reference?.kind.name()))
+        .number("reference", |row| Some(row.optimum.reference?.value))
+        .text("reference_kind", |row| Some(row.optimum.reference?.kind.name()))
         .text("hash", |row| Some(&row.hash))
-        .text("read", |row| Some(&row.instance.reading.summary));
-    let rows =
-        analysis.campaign.instances.iter().zip(&analysis.references).map(
-            |(instance, &reference)| Row { instance, reference, hash: instance.id.to_string() },
-        );
+        .text("read", |row| Some(&row.instance.reading.summary))
+        .number("bound", |row| row.optimum.bound);
+    let rows = analysis
+        .campaign
+        .instances
+        .iter()
+        .zip(&analysis.optima)
+        .map(|(instance, &optimum)| Row { instance, optimum, hash: instance.id.to_string() });
     Table::new(folder, "instances", schema)?.finish_with(rows)
 }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::report::comparison::{LEAST_INSTANCES, MOST_FOR_ALL_PAIRS};
 use crate::report::format::{NONE, p_value};
 use crate::report::verdict::SIGNIFICANCE;
-use crate::report::{Analysis, fixed};
+use crate::report::{Analysis, fixed, floored};
 use crate::store::{Status, gist};
 use crate::words::count;
 
@@ -133,13 +133,47 @@ pub(super) fn pairs(analysis: &Analysis) -> Grid {
         .out_of(comparison.pairs.len(), "statistics.csv")
 }
 
+pub(super) fn provers(analysis: &Analysis) -> Grid {
+    let (provers, style) = (analysis.provers(), analysis.campaign.report);
+    Grid::new(&["Config"], &["Proven", "Final gap %", "Tree nodes", "Time s"], provers.iter().map(|prover| prover.cells(style)))
+        .noting(
+            "The final gap is the mean share of the cost that the runs without a proof left open. \
+             Tree nodes and time are means over all runs. Nothing checks a program's claimed bound.",
+        )
+        .out_of(provers.len(), "runs.csv")
+}
+
+pub(super) fn bounds(analysis: &Analysis) -> Grid {
+    let digits = analysis.campaign.report.digits;
+    let open = || {
+        analysis
+            .campaign
+            .instances
+            .iter()
+            .zip(&analysis.optima)
+            .filter(|(_, optimum)| optimum.open_bound().is_some())
+    };
+    let rows = open().map(|(instance, optimum)| {
+        let reference = optimum.reference.map(|reference| reference.value);
+        vec![
+            instance.name.clone(),
+            fixed(reference, digits),
+            floored(optimum.bound, digits),
+            fixed(reference.and_then(|cost| optimum.widest_gap(cost)), digits + 1),
+        ]
+    });
+    Grid::new(&["Instance"], &["Reference", "Lower bound", "Above the optimum at most, %"], rows)
+        .noting("No solution costs less than the bound. A longer time for `exact` raises it.")
+        .out_of(open().count(), "instances.csv")
+}
+
 pub(super) fn jobs(analysis: &Analysis) -> Grid {
     let (campaign, style) = (analysis.campaign, analysis.campaign.report);
     let leading =
         analysis.leading((MOST_ROWS / (campaign.instances.len() * campaign.seeds.len())).max(1));
     let rows =
         analysis.jobs.iter().filter(|job| leading.binary_search(&job.config).is_ok()).map(|job| {
-            let (reference, measures) = (analysis.references[job.instance], job.measures);
+            let (reference, measures) = (analysis.optima[job.instance].reference, job.measures);
             vec![
                 campaign.instances[job.instance].name.clone(),
                 analysis.flagged_label(job.config, job.overtime),

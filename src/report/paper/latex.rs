@@ -88,10 +88,17 @@ fn float(
             .iter()
             .map(|title| format!(r"\multicolumn{{4}}{{c}}{{{}}}", group_title(title)))
             .collect();
-        lines.push(format!(r" & & {} \\", titles.join(" & ")));
+        let before = table.headings.len() - 4 * titles.len();
+        lines.push(format!(r" {}{} \\", "& ".repeat(before), titles.join(" & ")));
         lines.push(
             (0..titles.len())
-                .map(|group| format!(r"\cmidrule(lr){{{}-{}}}", 3 + 4 * group, 6 + 4 * group))
+                .map(|group| {
+                    format!(
+                        r"\cmidrule(lr){{{}-{}}}",
+                        before + 1 + 4 * group,
+                        before + 4 + 4 * group
+                    )
+                })
                 .collect(),
         );
     }

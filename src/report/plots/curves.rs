@@ -120,8 +120,9 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
 
 fn sample(analysis: &Analysis, config: usize) -> Result<Vec<Traced>> {
     let jobs = analysis.jobs.iter().filter(|job| job.config == config);
-    let runs = jobs
-        .flat_map(|job| analysis.runs(job).map(|entry| (analysis.references[job.instance], entry)));
+    let runs = jobs.flat_map(|job| {
+        analysis.runs(job).map(|entry| (analysis.optima[job.instance].reference, entry))
+    });
     let (all, mut records) = (analysis.configs[config].runs, analysis.stored.records());
     let spread = runs.enumerate().filter(|(place, _)| place * MOST_TRACES % all < MOST_TRACES);
     let traced = spread.map(|(_, (reference, entry))| {

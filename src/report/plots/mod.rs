@@ -5,6 +5,7 @@ mod canvas;
 mod curves;
 mod effects;
 mod map;
+mod proofs;
 mod spread;
 
 use serde::Serialize;
@@ -26,6 +27,7 @@ pub(super) struct Figure {
 #[serde(rename_all = "lowercase")]
 pub(super) enum Section {
     Performance,
+    Proofs,
     Parameters,
     Networks,
 }
@@ -36,6 +38,7 @@ pub(super) fn draw_all(analysis: &Analysis) -> Result<Vec<Figure>> {
     }
     let mut figures = vec![spread::gaps(analysis)?];
     figures.extend(curves::all(analysis)?);
+    figures.extend(proofs::over_time(analysis)?);
     figures.extend(effects::all(analysis)?);
     figures.extend(map::all(analysis)?);
     Ok(figures)

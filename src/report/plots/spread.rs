@@ -60,7 +60,7 @@ fn five_numbers(analysis: &Analysis, config: usize) -> (String, Option<[f64; 5]>
     let gaps = jobs.flat_map(|job| {
         analysis
             .runs(job)
-            .filter_map(|run| Some(analysis.references[job.instance]?.gap(run.cost()?)))
+            .filter_map(|run| Some(analysis.optima[job.instance].reference?.gap(run.cost()?)))
     });
     let mut gaps = Data::new(gaps.filter(|gap| gap.is_finite()).collect::<Vec<_>>());
     let standing = &analysis.configs[config];

@@ -1,0 +1,41 @@
+//! How many proofs each exact method has over time.
+
+use super::axis::Axis;
+use super::canvas::{self, MOST_SERIES, Series};
+use super::{Figure, Section, extent};
+use crate::error::Result;
+use crate::report::Analysis;
+use crate::report::proofs::Prover;
+
+const POINTS: usize = 160;
+
+pub(super) fn over_time(analysis: &Analysis) -> Result<Option<Figure>> {
+    let mut provers = analysis.provers();
+    provers.sort_by_key(|prover| std::cmp::Reverse(prover.proof_seconds.len()));
+    provers.truncate(MOST_SERIES);
+    if provers.iter().all(|prover| prover.proof_seconds.is_empty()) {
+        return Ok(None);
+    }
+    let moments =
+        provers.iter().flat_map(|prover| prover.proof_seconds.iter().chain([&prover.seconds]));
+    let (first, last) = extent(moments.map(|seconds| seconds.max(1e-6)));
+    let (first, last) = (0.9 * first, 1.1 * last);
+    let series = |prover: &Prover| {
+        let point = |step: usize| {
+            let time = first * (last / first).powf(step as f64 / POINTS as f64);
+            let proven = prover.proof_seconds.partition_point(|&seconds| seconds <= time);
+            (time, 100.0 * proven as f64 / prover.runs as f64)
+        };
+        Series { label: prover.label.clone(), points: (0..=POINTS).map(point).collect() }
+    };
+    let (time, share) =
+        (Axis::seconds("Time in a run", first, last), Axis::linear("Proven (%)", 0.0, 100.0));
+    Ok(Some(Figure {
+        section: Section::Proofs,
+        file: "proofs.svg".into(),
+        title: "Instances proven over time".into(),
+        caption: "The share of a config's runs, on all instances, that have ended with a proof."
+            .into(),
+        svg: canvas::line_plot(&time, &share, &provers.iter().map(series).collect::<Vec<_>>())?,
+    }))
+}
