@@ -94,13 +94,14 @@ fn the_demo_runs_without_data_and_hybrid_hits_every_reference() {
     lab.edit("repeats = 10", "repeats = 1");
     lab.run().prints("out/report.html");
     assert_eq!(lab.table("methods")[0]["optima"], "14");
+    assert_eq!(lab.column("instances", "reference_kind"), ["optimal"; 14]);
 }
 
 #[test]
 fn the_docs_name_every_parameter_with_its_default_and_every_column() {
     let lab = Lab::new(SMALL);
     let methods = fs::read_to_string(project("docs/methods.md")).unwrap();
-    for kind in ["hybrid", "ga", "sa", "vns", "descent"] {
+    for kind in ["hybrid", "ga", "sa", "vns", "descent", "exact"] {
         let section =
             methods.split(&format!("## `{kind}`")).nth(1).unwrap().split("\n## ").next().unwrap();
         for line in lab.hubsweep(&format!("methods {kind}")).exits(0).stdout.lines().skip(3) {

@@ -14,15 +14,23 @@ fn highs_methods() -> String {
              {script:?}, \"{{{format}}}\", \"--prove\"]\n"
         )
     };
-    format!("[[methods]]\nkind = \"hybrid\"\n{}{}", method("lp"), method("mps"))
+    format!(
+        "[[methods]]\nkind = \"hybrid\"\n[[methods]]\nkind = \"exact\"\n{}{}",
+        method("lp"),
+        method("mps")
+    )
 }
 
 #[track_caller]
 fn assert_all_agree(lab: &Lab, instances: usize) {
     lab.run();
-    assert_eq!(lab.column("summary", "hits"), vec!["1"; 3 * instances]);
+    assert_eq!(lab.column("summary", "hits"), vec!["1"; 4 * instances]);
     assert!(
         lab.column("summary", "gap").iter().all(|gap| gap.parse::<f64>().unwrap().abs() < 1e-5)
+    );
+    assert_eq!(
+        lab.column("summary", "proven").iter().filter(|proven| *proven == "true").count(),
+        3 * instances
     );
     // A message would say that the MILP's objective is not the allocation's cost.
     assert!(lab.column("runs", "message").iter().all(String::is_empty));
@@ -40,10 +48,13 @@ fn highs_proves_the_published_optima_of_the_ap_data_with_10_nodes() {
 
 #[test]
 #[ignore = "needs Python with highspy"]
-fn highs_proves_the_references_of_the_demo() {
-    let demo = fs::read_to_string(project("campaigns/demo.toml")).unwrap();
-    let proven = demo.split_once("# HiGHS").unwrap().1.split_once("[[methods]]").unwrap().0;
-    assert_all_agree(&Lab::new(&format!("repeats = 1\n#{proven}{}", highs_methods())), 6);
+fn highs_agrees_with_exact_up_to_20_nodes() {
+    let instances = r#"instances = [
+        { generate = { nodes = [10, 15], fixed = ["L", "T"], capacity = "T" } },
+        { generate = { nodes = 20, fixed = "T", capacity = "L" } },
+        { generate = { nodes = 20 }, problem = "usaphmp", hubs = 3 },
+    ]"#;
+    assert_all_agree(&Lab::new(&format!("repeats = 1\n{instances}\n{}", highs_methods())), 6);
 }
 
 #[test]
