@@ -8,12 +8,13 @@ As a method in a campaign:
     name = "highs"
     command = ["python3", "highs_solver.py", "{lp}", "--seed", "{seed}"]
 
-It prints each improving solution as a line of JSON. With --prove it fails
-unless HiGHS proves the last one optimal, so that an `ok` run is a proof.
+It prints each improving solution as a line of JSON, the last with its bound.
+With --prove it fails unless HiGHS proves the last one optimal, so that an `ok` run is a proof.
 """
 
 import argparse
 import json
+import math
 import sys
 from collections.abc import Sequence
 
@@ -66,7 +67,9 @@ def main() -> None:
         sys.exit(f"HiGHS ended with: {highs.modelStatusToString(status)}")
     # hubsweep notes a cost that is not the allocation's, which would expose a wrong model.
     cost = {"cost": highs.getObjectiveValue()} if proven else {}
-    print_solution(columns, solution.col_value, **cost)
+    info = highs.getInfo()
+    bound = {"bound": info.mip_dual_bound} if math.isfinite(info.mip_dual_bound) else {}
+    print_solution(columns, solution.col_value, **cost, **bound, tree_nodes=info.mip_node_count)
 
 
 if __name__ == "__main__":
