@@ -50,7 +50,11 @@ mod campaign;
 
 mod store;
 
+mod stats;
+
 mod runner;
+
+mod tune;
 
 mod report;
 

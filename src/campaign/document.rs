@@ -15,6 +15,8 @@ pub(super) struct Document<'a> {
     text: &'a Text,
     root: DeTable<'a>,
     pub absolute_path: PathBuf,
+    /// What paths are relative to: the file's folder, unless it has the key `folder`.
+    pub folder: PathBuf,
 }
 
 impl<'a> Document<'a> {
@@ -28,7 +30,19 @@ impl<'a> Document<'a> {
                 )
         })?;
         let absolute_path = std::path::absolute(&text.path).or_cannot("locate", &text.path)?;
-        Ok(Self { text, root: root.into_inner(), absolute_path })
+        let folder = absolute_path.parent().unwrap_or(Path::new(".")).to_owned();
+        let mut document = Self { text, root: root.into_inner(), absolute_path, folder };
+        let root = Table { document: &document, entries: &document.root, span: (0, 0) };
+        let existing = |field: Field| {
+            let missing = || {
+                field.refuse("is not a folder", "name the one that the campaign's paths start from")
+            };
+            Some(field.path()?).filter(|path| path.is_dir()).ok_or_else(missing)
+        };
+        if let Some(folder) = root.read("folder", existing)? {
+            document.folder = folder;
+        }
+        Ok(document)
     }
 
     pub(super) fn root(&'a self, keys: &[&str]) -> Result<Table<'a>> {
@@ -230,7 +244,7 @@ impl<'a> Field<'a> {
     }
 
     pub(super) fn folder(self) -> &'a Path {
-        self.document.absolute_path.parent().unwrap_or(Path::new("."))
+        &self.document.folder
     }
 
     pub(super) fn path(self) -> Result<PathBuf> {

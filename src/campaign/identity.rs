@@ -4,12 +4,12 @@
 
 use std::collections::HashSet;
 
-use super::axis::Axis;
+use super::Axis;
 use super::document::Field;
-use super::{Campaign, Config, ResolvedMethod, Solver, Terms};
+use super::{Campaign, Config, MethodEntry, ResolvedMethod, Solver, Terms};
 use crate::digest::{Hasher, Id};
 use crate::error::Result;
-use crate::search::Value;
+use crate::search::{Settings, Value};
 
 /// The identity of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,6 +27,11 @@ impl RunKey {
         Hasher::new("hubsweep stream 1").id(instance).integer(seed).integer(repeat.into()).finish()
     }
 
+    /// What a run is stored under that a race cut off after so many seconds. No sweep finds it there.
+    pub(crate) fn cut_config(config: Id, cutoff: f64) -> Id {
+        Hasher::new("hubsweep cut 1").id(config).integer(cutoff.to_bits()).finish_id()
+    }
+
     /// A seed from 1 to 2^31 - 1: many solvers take no more bits, and some take 0 for "any".
     pub(crate) fn short_seed(stream: [u8; 32]) -> u32 {
         (u32::from_le_bytes([stream[0], stream[1], stream[2], stream[3]]) >> 1).max(1)
@@ -35,42 +40,57 @@ impl RunKey {
 
 impl Config<'_> {
     pub(crate) fn id(&self) -> Id {
-        match &self.method.solver {
+        self.method.id_of(&self.settings())
+    }
+}
+
+impl MethodEntry {
+    pub(crate) fn id_of(&self, settings: &Settings) -> Id {
+        match &self.solver {
             Solver::Native { revision, .. } => {
-                self.with_settings(self.hasher().integer((*revision).into())).finish_id()
+                self.with_settings(self.hasher().integer((*revision).into()), settings).finish_id()
             }
-            Solver::Program(program) => {
-                self.program_id(&program.build.revision, &program.command, Some(&program.terms))
-            }
+            Solver::Program(program) => self.program_id(
+                &program.build.revision,
+                &program.command,
+                Some(&program.terms),
+                settings,
+            ),
         }
     }
 
-    /// The identity that this config had, or would have had, in a recorded program.
-    pub(crate) fn id_as(&self, recorded: &ResolvedMethod) -> Id {
+    /// The identity that a config had, or would have had, in a recorded program.
+    pub(crate) fn id_as(&self, recorded: &ResolvedMethod, settings: &Settings) -> Id {
         let revision = recorded.revision.as_str().unwrap_or_default();
-        self.program_id(revision, &recorded.command, recorded.terms.as_ref())
+        self.program_id(revision, &recorded.command, recorded.terms.as_ref(), settings)
     }
 
     /// Without `terms` it is the first release's, which left the command out.
-    fn program_id(&self, revision: &str, command: &[String], terms: Option<&Terms>) -> Id {
-        let content = self.with_settings(self.hasher().text(revision)).finish_id();
+    fn program_id(
+        &self,
+        revision: &str,
+        command: &[String],
+        terms: Option<&Terms>,
+        settings: &Settings,
+    ) -> Id {
+        let content = self.with_settings(self.hasher().text(revision), settings).finish_id();
         terms.map_or(content, |terms| {
             terms.hash(Hasher::new("hubsweep call 1").id(content).texts(command)).finish_id()
         })
     }
 
     fn hasher(&self) -> Hasher {
-        Hasher::new("hubsweep config 1").text(&self.method.kind)
+        Hasher::new("hubsweep config 1").text(&self.kind)
     }
 
-    fn with_settings(&self, hasher: Hasher) -> Hasher {
-        let budget = &self.method.budget;
+    fn with_settings(&self, hasher: Hasher, settings: &Settings) -> Hasher {
+        let budget = &self.budget;
         let mut hasher = hasher
             .integer(budget.evaluations.unwrap_or(0))
             .integer(budget.seconds.map_or(0, f64::to_bits))
             .integer(budget.stop_at_reference.into())
             .integer(budget.stop_by_own_rule.into());
-        for (name, value) in &self.settings() {
+        for (name, value) in settings {
             hasher = match value {
                 Value::Flag(flag) => hasher.text(name).integer(0).integer((*flag).into()),
                 Value::Integer(integer) => hasher.text(name).integer(1).integer(*integer as u64),
@@ -90,8 +110,13 @@ impl Campaign {
             .integer(self.repeats.into())
             .integer(self.seeds.len() as u64);
         let hasher = self.seeds.iter().fold(hasher, |hasher, &seed| hasher.integer(seed));
-        let hasher = self.instances.iter().fold(hasher, |hasher, instance| hasher.id(instance.id));
+        let hasher = self.all_instances().fold(hasher, |hasher, instance| hasher.id(instance.id));
+        let raced = self.methods.iter().filter(|_| self.tuning.is_some());
+        let hasher =
+            raced.fold(hasher, |hasher, method| hasher.id(method.id_of(&method.grid.defaults())));
+        // Finalists follow from the runs, and must not change it.
         self.configs()
+            .filter(|_| self.tuning.is_none())
             .fold(hasher.text("configs"), |hasher, config| hasher.id(config.id()))
             .finish_id()
     }

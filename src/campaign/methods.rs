@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::document::{Field, Table};
 use super::grid::Grid;
-use super::{Program, Subject, program};
+use super::{Program, Subject, Sweep, program};
 use crate::error::{Error, Result};
 use crate::problem::exchange::Format;
 use crate::search::{Budget, Exact, Method, Parameter, Registry, Settings, Value};
 use crate::words::count;
 
-const KEYS: [&str; 6] = ["kind", "name", "revision", "params", "zip", "budget"];
+const KEYS: [&str; 7] = ["kind", "name", "revision", "params", "zip", "when", "budget"];
 
 pub(crate) struct MethodEntry {
     pub name: String,
@@ -45,6 +45,17 @@ impl MethodEntry {
             ));
         }
         let Solver::Program(program) = &self.solver else { return Ok(()) };
+        warnings.extend(program.line.dangling_flag(&self.grid).map(|(flag, name)| {
+            format!("{subject}: `{flag}` stays when {{{name}}} is inactive and left out; if they belong together, write \"{flag}={{{name}}}\", or make the two a list in `params`")
+        }));
+        for sweep in self.grid.swept() {
+            if let super::Axis::Span(span) = sweep.axis
+                && span.is_whole
+                && span.high - span.low == 1.0
+            {
+                warnings.push(format!("{subject}: `{}` takes only its two ends, as they are whole numbers; for all between, write them with a decimal point", sweep.name));
+            }
+        }
         if program.line.formats().any(|format| format != Format::Instance) {
             let warning = |instance: &Subject| {
                 Some(format!(
@@ -87,6 +98,30 @@ impl MethodEntry {
         self.program().map_or(1, |program| program.most_threads(&self.grid))
     }
 
+    /// The slots of the pool that one run takes.
+    pub(crate) fn threads_of(&self, settings: &Settings) -> usize {
+        self.program().map_or(1, |program| program.threads(settings))
+    }
+
+    /// The name with the active swept values, as in `sa[cooling=0.9]`.
+    pub(crate) fn label_of(&self, settings: &Settings) -> String {
+        let value = |sweep: &Sweep| {
+            Some(format!("{}={}", sweep.name, self.grid.active_value(&sweep.name, settings)?))
+        };
+        let values: Vec<String> = self.grid.swept().iter().filter_map(value).collect();
+        if values.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{}[{}]", self.name, values.join(", "))
+        }
+    }
+
+    /// Whether the method is known to allow nothing beyond this value.
+    pub(crate) fn is_a_limit(&self, parameter: &str, value: &Value) -> bool {
+        let Solver::Native { method, .. } = &self.solver else { return false };
+        method.parameters().iter().any(|known| &*known.name == parameter && known.ends_at(value))
+    }
+
     pub(crate) fn configs(&self) -> impl Iterator<Item = Config<'_>> {
         (0..self.grid.len()).map(|index| Config { method: self, index })
     }
@@ -105,32 +140,32 @@ impl Config<'_> {
         self.method.grid.settings(self.index)
     }
 
-    /// The slots of the pool that one run takes.
-    pub(crate) fn threads(&self) -> usize {
-        self.method.program().map_or(1, |program| program.threads(|| self.settings()))
+    pub(crate) fn label(&self) -> String {
+        match self.method.grid.finalist_name(self.index) {
+            Some(name) => format!("{}[{name}]", self.method.name),
+            None => self.method.label_of(&self.settings()),
+        }
     }
 
-    /// The method's name with its swept values, as in `sa[cooling=0.9]`.
-    pub(crate) fn label(&self) -> String {
-        let swept = self.method.grid.swept().iter();
-        let values: Vec<String> = swept
-            .map(|sweep| format!("{}={}", sweep.name, sweep.axis.get(sweep.place(self.index))))
-            .collect();
-        if values.is_empty() {
-            self.method.name.clone()
-        } else {
-            format!("{}[{}]", self.method.name, values.join(", "))
-        }
+    /// Whether it is what the winners of its method's races are tested against.
+    pub(crate) fn is_the_defaults(&self) -> bool {
+        self.method.grid.finalist_name(self.index).is_some()
+            && self.index + 1 == self.method.grid.len()
     }
 }
 
-pub(super) fn read(root: &Table, budget: Budget, registry: &Registry) -> Result<Vec<MethodEntry>> {
+pub(super) fn read(
+    root: &Table,
+    budget: Budget,
+    registry: &Registry,
+    is_tuning: bool,
+) -> Result<Vec<MethodEntry>> {
     let mut methods: Vec<MethodEntry> = Vec::new();
     for item in
         root.require("methods", "a [[methods]] table with `kind = \"hybrid\"`")?.some_items()?
     {
         let table = item.table(&[&KEYS[..], &program::KEYS].concat())?;
-        let method = entry(table, budget, registry)?;
+        let method = entry(table, budget, registry, is_tuning)?;
         // `sa[x=1]` as a name could also be the label of a config of `sa`.
         let clashes = |a: &MethodEntry, b: &MethodEntry| {
             a.name == b.name
@@ -149,13 +184,18 @@ pub(super) fn read(root: &Table, budget: Budget, registry: &Registry) -> Result<
     Ok(methods)
 }
 
-fn entry(table: Table, campaign_budget: Budget, registry: &Registry) -> Result<MethodEntry> {
+fn entry(
+    table: Table,
+    campaign_budget: Budget,
+    registry: &Registry,
+    is_tuning: bool,
+) -> Result<MethodEntry> {
     let kind_field = table.require("kind", "`kind = \"hybrid\"`")?;
     let kind = kind_field.text()?;
     let name = table.read("name", Field::name)?.unwrap_or_else(|| kind.to_owned());
     let mut budget = table.read("budget", budget)?.unwrap_or(campaign_budget);
     let (solver, grid) = if kind == Registry::COMMAND {
-        let grid = Grid::read(table, kind, None)?;
+        let grid = Grid::read(table, kind, None, is_tuning)?;
         let program = Program::read(table, &grid, &budget)?;
         // What never reaches the program must not be part of its runs' identity.
         budget.evaluations = budget.evaluations.filter(|_| program.line.uses("evaluations"));
@@ -177,7 +217,7 @@ fn entry(table: Table, campaign_budget: Budget, registry: &Registry) -> Result<M
             .map_or(method.revision(), |pinned| pinned as u32);
         (
             Solver::Native { method: method.clone(), revision },
-            Grid::read(table, kind, Some(&method.parameters()))?,
+            Grid::read(table, kind, Some(&method.parameters()), is_tuning)?,
         )
     };
     Ok(MethodEntry { name, kind: kind.to_owned(), solver, budget, grid })

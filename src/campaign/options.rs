@@ -1,8 +1,19 @@
-//! The `[report]` and `[slurm]` tables. Neither is part of a run's identity.
+//! `rank_by`, and the `[report]` and `[slurm]` tables. None is part of a run's identity.
 
 use super::document::Field;
 use crate::error::Result;
 use crate::problem::read::DecimalMark;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum RankBy {
+    Gap,
+    /// To the reference or the proof.
+    Time,
+}
+
+impl RankBy {
+    pub(super) const ALL: [(&str, Self); 2] = [("gap", Self::Gap), ("time", Self::Time)];
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Language {

@@ -7,9 +7,10 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Campaign, Config, MethodEntry, Program, Solver, Terms};
+use super::grid::Conditions;
+use super::{Axis, Campaign, MethodEntry, Program, RaceLimit, Solver, Subject, Terms};
 use crate::digest::Id;
-use crate::search::Budget;
+use crate::search::{Budget, Settings};
 use crate::words::count;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -19,6 +20,16 @@ pub(crate) struct Resolved {
     repeats: u32,
     instances: Vec<ResolvedInstance>,
     methods: Vec<ResolvedMethod>,
+    /// With it, the seed and the instances above are those of the winners' test.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tune: Option<ResolvedTuning>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct ResolvedTuning {
+    limit: RaceLimit,
+    seeds: Vec<u64>,
+    instances: Vec<ResolvedInstance>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -40,6 +51,8 @@ pub(crate) struct ResolvedMethod {
     params: BTreeMap<String, serde_json::Value>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     zip: Vec<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Conditions::is_empty")]
+    when: Conditions,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub command: Vec<String>,
     /// The name and the SHA-256 of each file of a program.
@@ -55,20 +68,25 @@ pub(crate) struct ResolvedMethod {
 
 impl Campaign {
     pub(crate) fn resolved(&self) -> Resolved {
-        let instances = self.instances.iter().map(|instance| ResolvedInstance {
+        let resolve = |instance: &Subject| ResolvedInstance {
             name: instance.name.clone(),
             hash: instance.id,
             nodes: instance.nodes(),
             problem: instance.recipe.problem.name().to_owned(),
             reference: instance.reference.map(|reference| reference.value),
-        });
+        };
         let methods = self.methods.iter().map(ResolvedMethod::of).collect();
         Resolved {
             name: self.name.clone(),
             seeds: self.seeds.clone(),
             repeats: self.repeats,
-            instances: instances.collect(),
+            instances: self.instances.iter().map(resolve).collect(),
             methods,
+            tune: self.tuning.as_ref().map(|tuning| ResolvedTuning {
+                limit: tuning.limit,
+                seeds: tuning.seeds.clone(),
+                instances: self.training().iter().map(resolve).collect(),
+            }),
         }
     }
 }
@@ -175,8 +193,9 @@ impl ResolvedMethod {
             .map(|(name, value)| (name.to_string(), json!(value)))
             .collect();
         params.extend(swept.iter().map(|sweep| {
-            let values = match sweep.axis.len() {
-                count if count > MOST_SPELT_OUT => {
+            let values = match (&sweep.axis, sweep.axis.len()) {
+(Axis::Span(span), _) => json!({ "from": sweep.axis.get(0), "to": sweep.axis.get(1), "scale": if span.is_logarithmic { "log" } else { "linear" } }),
+ (_, count) if count > MOST_SPELT_OUT => {
                     let [from, to] = [0, count - 1].map(|index| sweep.axis.get(index));
                     json!({ "from": from, "to": to, "values": count })
                 }
@@ -204,6 +223,7 @@ impl ResolvedMethod {
             budget: method.budget,
             params,
             zip,
+            when: method.grid.conditions.clone(),
             command: program.map(|program| program.command.clone()).unwrap_or_default(),
             files: program.map(Program::files).unwrap_or_default(),
             members: program.map(Program::members).unwrap_or_default(),
@@ -212,8 +232,7 @@ impl ResolvedMethod {
     }
 
     /// Whether the config's budget and values were among this method's.
-    pub(crate) fn had(&self, config: Config) -> bool {
-        let settings = config.settings();
+    pub(crate) fn had(&self, budget: &Budget, settings: &Settings) -> bool {
         let has_at = |name: &String, place: usize| {
             let value = json!(settings.get(name.as_str()));
             self.params.get(name).is_some_and(|values| match values {
@@ -227,7 +246,7 @@ impl ResolvedMethod {
             (0..values.map_or(1, Vec::len))
                 .any(|place| names.iter().all(|name| has_at(name, place)))
         };
-        self.budget == config.method.budget
+        self.budget == *budget
             && self.params.len() == settings.len()
             && self.params.keys().all(|name| have_together(std::slice::from_ref(name)))
             && self.zip.iter().all(|names| have_together(names))
@@ -264,7 +283,11 @@ impl ResolvedMethod {
             changes
                 .push(format!("its revision changed from {} to {}", old.revision, self.revision));
         }
-        let differs = [("budget", self.budget != old.budget), ("zip", self.zip != old.zip)];
+        let differs = [
+            ("budget", self.budget != old.budget),
+            ("zip", self.zip != old.zip),
+            ("`when`", self.when != old.when),
+        ];
         changes.extend(
             differs
                 .iter()

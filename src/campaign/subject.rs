@@ -19,6 +19,8 @@ pub(crate) struct Subject {
     pub id: Id,
     pub recipe: Recipe,
     pub reference: Option<Reference>,
+    /// Whether races must keep off it.
+    pub(super) is_test: bool,
     pub factors: Factors,
     pub sites: Sites,
     pub reading: Reading,
@@ -53,7 +55,7 @@ impl Subject {
 pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Result<Vec<Subject>> {
     let (mut subjects, mut bytes, mut unreferenced) = (Vec::new(), 0, Vec::new());
     let mut doubts = BTreeMap::new();
-    for Listed { name, recipe, reference, expects_reference, origin, .. } in listed {
+    for Listed { name, recipe, reference, expects_reference, is_test, origin, .. } in listed {
         let Network { instance, sites, reading } = recipe
             .load()
             .map_err(|error| origin.locate(error.about(&format!("instance `{name}`"))))?;
@@ -79,6 +81,7 @@ pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Resu
             id,
             recipe,
             reference,
+            is_test,
             factors,
             sites,
             reading,

@@ -21,6 +21,11 @@ pub(crate) enum Value {
 }
 
 impl Value {
+    /// `1` is the same as `1.0`.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        self == other || self.as_number().is_some_and(|number| Some(number) == other.as_number())
+    }
+
     pub(crate) fn as_number(&self) -> Option<f64> {
         match *self {
             Self::Integer(value) => Some(value as f64),
@@ -101,6 +106,16 @@ impl Parameter {
 
     pub(crate) fn is_integer(&self) -> bool {
         matches!(self.domain, Domain::Integer(_))
+    }
+
+    /// Whether no value beyond this one is allowed.
+    pub(crate) fn ends_at(&self, value: &Value) -> bool {
+        let ends = match &self.domain {
+            Domain::Integer(range) => [*range.start() as f64, *range.end() as f64],
+            Domain::Number(range) => [*range.start(), *range.end()],
+            Domain::Choice(_) => return true,
+        };
+        value.as_number().is_some_and(|number| ends.contains(&number))
     }
 
     pub(crate) fn allowed(&self) -> String {

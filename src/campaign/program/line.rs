@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::template::{BUILT_IN, Template};
 use crate::campaign::document::{Field, Table};
@@ -48,6 +49,8 @@ pub(crate) struct Line {
     variables: Vec<(String, Template)>,
     /// The items of the parameters' lists of arguments, by their text.
     items: HashMap<String, Template>,
+    /// The parameters that `when` may turn off.
+    conditional: Vec<Arc<str>>,
 }
 
 impl Line {
@@ -58,7 +61,9 @@ impl Line {
                 taken.refuse("is a built-in placeholder", "give the parameter another name")
             );
         }
-        let names: Vec<&str> = grid.names().collect();
+        let conditional: Vec<Arc<str>> = grid.conditions.parameters().cloned().collect();
+        let names: Vec<&str> =
+            grid.names().chain(grid.conditions.parameters().map(|name| &**name)).collect();
         let template = |field: Field, text: &str, may_expand: bool| {
             let template = Template::parse(text, &names).map_err(|error| field.locate(error))?;
             let is_whole = may_expand && template.sole().is_some();
@@ -72,7 +77,12 @@ impl Line {
             }
             Ok(template)
         };
-        let mut line = Self { arguments: Vec::new(), variables: Vec::new(), items: HashMap::new() };
+        let mut line = Self {
+            arguments: Vec::new(),
+            variables: Vec::new(),
+            items: HashMap::new(),
+            conditional,
+        };
         for &field in arguments {
             line.arguments.push(template(field, field.text()?, true)?);
         }
@@ -105,24 +115,67 @@ impl Line {
         Format::ALL.into_iter().filter(|(name, _)| self.uses(name)).map(|(_, format)| format)
     }
 
+    fn is_inactive(&self, template: &Template, run: &Placeholders) -> bool {
+        template.placeholders().any(|name| {
+            !run.settings.contains_key(name)
+                && self.conditional.iter().any(|known| **known == *name)
+        })
+    }
+
+    /// Each argument with the flag before it, if it is nothing but a parameter that may be inactive.
+    fn flagged(&self) -> impl Iterator<Item = (usize, &str, &str)> {
+        self.arguments.windows(2).enumerate().filter_map(|(place, pair)| {
+            let name = pair[1]
+                .sole()
+                .filter(|name| self.conditional.iter().any(|known| &**known == *name))?;
+            Some((
+                place,
+                pair[0].plain().filter(|text| text.starts_with('-') && !text.contains('='))?,
+                name,
+            ))
+        })
+    }
+
+    /// A flag that may belong to a conditional parameter, but is not named after it.
+    pub(in crate::campaign) fn dangling_flag(&self, grid: &Grid) -> Option<(&str, &str)> {
+        self.flagged()
+            .map(|(_, flag, name)| (flag, name))
+            .find(|(flag, name)| !is_named_after(flag, name) && !grid.has_lists(name))
+    }
+
+    /// What names an inactive parameter is left out, with its flag, or with the list that it is in.
     pub(crate) fn arguments(&self, run: &Placeholders) -> Vec<OsString> {
         let fill = |template: &Template| template.fill(|name| run.value(name));
+        let is_idle = |&(_, flag, name): &(usize, &str, &str)| {
+            is_named_after(flag, name) && !run.settings.contains_key(name)
+        };
+        let idle_flags: Vec<usize> =
+            self.flagged().filter(is_idle).map(|(place, ..)| place).collect();
         let mut arguments = Vec::new();
-        for template in &self.arguments {
-            match template.sole().and_then(|name| run.settings.get(name)) {
+        for (_, template) in
+            self.arguments.iter().enumerate().filter(|(place, _)| !idle_flags.contains(place))
+        {
+            let templates = match template.sole().and_then(|name| run.settings.get(name)) {
                 Some(Value::List(items)) => {
-                    arguments
-                        .extend(items.iter().filter_map(|item| self.items.get(item)).map(fill));
+                    items.iter().filter_map(|item| self.items.get(item)).collect()
                 }
-                _ => arguments.push(fill(template)),
+                _ => vec![template],
+            };
+            if !templates.iter().any(|template| self.is_inactive(template, run)) {
+                arguments.extend(templates.into_iter().map(fill));
             }
         }
         arguments
     }
 
     pub(crate) fn variables(&self, run: &Placeholders) -> Vec<(String, OsString)> {
-        let filled =
-            |(name, value): &(String, Template)| (name.clone(), value.fill(|name| run.value(name)));
-        self.variables.iter().map(filled).collect()
+        let active = self.variables.iter().filter(|(_, value)| !self.is_inactive(value, run));
+        active.map(|(name, value)| (name.clone(), value.fill(|name| run.value(name)))).collect()
     }
+}
+
+fn is_named_after(flag: &str, parameter: &str) -> bool {
+    flag.trim_start_matches('-')
+        .replace('-', "_")
+        .eq_ignore_ascii_case(&parameter.replace('-', "_"))
 }

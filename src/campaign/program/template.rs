@@ -77,6 +77,12 @@ impl Template {
         self.placeholders().next().filter(|_| self.0.len() == 1)
     }
 
+    /// The text, if there is no placeholder.
+    pub(super) fn plain(&self) -> Option<&str> {
+        let [Piece::Text(text)] = &self.0[..] else { return None };
+        Some(text)
+    }
+
     pub(super) fn fill(&self, value_of: impl Fn(&str) -> OsString) -> OsString {
         let filled = |piece: &Piece| match piece {
             Piece::Text(text) => text.into(),

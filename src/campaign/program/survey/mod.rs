@@ -70,11 +70,9 @@ impl MethodEntry {
 
     /// The arguments and the variables' values of all configs, each once.
     fn arguments(&self, program: &Program) -> Vec<String> {
-        let each_value =
-            self.grid.swept().iter().flat_map(|sweep| sweep.first_configs().take(MOST_CONFIGS));
         let (mut seen, mut arguments, nowhere) = (BTreeSet::new(), Vec::new(), Path::new("?"));
-        for config in (0..self.grid.len().min(MOST_CONFIGS)).chain(each_value) {
-            let settings = &self.grid.settings(config);
+        for settings in self.grid.samples(MOST_CONFIGS) {
+            let settings = &settings;
             let run = Placeholders {
                 instance: nowhere,
                 workdir: nowhere,

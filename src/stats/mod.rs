@@ -2,6 +2,9 @@
 
 #[cfg(test)]
 mod tests;
+mod timing;
+
+pub(crate) use timing::{MISS_FACTOR, time_to_goal};
 
 use statrs::distribution::{ChiSquared, ContinuousCDF, Normal};
 
@@ -45,7 +48,7 @@ fn ranks(values: &[i128]) -> (Vec<f64>, f64) {
 }
 
 /// The mean rank of each column, and the tie-corrected test, which needs three columns that differ.
-pub(super) fn friedman(blocks: &[Vec<i128>]) -> (Vec<f64>, Option<Friedman>) {
+pub(crate) fn friedman(blocks: &[Vec<i128>]) -> (Vec<f64>, Option<Friedman>) {
     let mut means = vec![0.0; blocks.first().map_or(0, Vec::len)];
     let (n, k, mut ties) = (blocks.len() as f64, means.len() as f64, 0.0);
     for block in blocks {
@@ -66,7 +69,7 @@ pub(super) fn friedman(blocks: &[Vec<i128>]) -> (Vec<f64>, Option<Friedman>) {
 }
 
 /// Zero differences are left out, as Wilcoxon did.
-pub(super) fn wilcoxon(differences: &[i128]) -> Wilcoxon {
+pub(crate) fn wilcoxon(differences: &[i128]) -> Wilcoxon {
     let signed: Vec<i128> =
         differences.iter().copied().filter(|&difference| difference != 0).collect();
     let (ranks, tie_sum) =
@@ -108,7 +111,7 @@ fn exact_tail(ranks: &[f64], statistic: f64) -> f64 {
     ways.iter().sum::<f64>() / 2_f64.powi(ranks.len() as i32)
 }
 
-pub(super) fn holm(p_values: &[f64]) -> Vec<f64> {
+pub(crate) fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
     let (mut adjusted, mut highest) = (vec![0.0; p_values.len()], 0.0_f64);

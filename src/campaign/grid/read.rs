@@ -1,43 +1,22 @@
-//! A method's parameters: those that are fixed, and the product of those that are swept.
+//! Reads a method's `params`, `zip` and `when`.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::axis::Axis;
-use super::document::{Field, Table};
+use super::{Axis, Conditions, Grid, Members, Sweep};
+use crate::campaign::MAX_RUNS;
+use crate::campaign::document::{Field, Table};
 use crate::error::{Error, Result};
-use crate::search::{Parameter, Settings, Value};
-
-pub(crate) struct Grid {
-    pub(super) fixed: Settings,
-    swept: Vec<Sweep>,
-    len: usize,
-}
-
-/// A swept parameter. Its value changes every `stride` configs; zipped ones share a stride.
-pub(crate) struct Sweep {
-    pub name: Arc<str>,
-    pub axis: Axis,
-    /// Swept parameters of the same dimension are zipped.
-    pub dimension: usize,
-    stride: usize,
-}
-
-impl Sweep {
-    /// The first config with each value.
-    pub(super) fn first_configs(&self) -> impl Iterator<Item = usize> {
-        (0..self.axis.len()).map(|place| place * self.stride)
-    }
-
-    /// The place on the axis of a config's value.
-    pub(crate) fn place(&self, config: usize) -> usize {
-        config / self.stride % self.axis.len()
-    }
-}
+use crate::search::{Parameter, Value};
 
 impl Grid {
-    /// Reads `params` and `zip`. `declared` is `None` for a program, which takes any parameter.
-    pub(super) fn read(method: Table, kind: &str, declared: Option<&[Parameter]>) -> Result<Self> {
+    /// `declared` is `None` for a program, which takes any parameter.
+    pub(in crate::campaign) fn read(
+        method: Table,
+        kind: &str,
+        declared: Option<&[Parameter]>,
+        is_tuning: bool,
+    ) -> Result<Self> {
         let mut fixed = declared.map(Parameter::defaults).unwrap_or_default();
         let (mut swept, mut fields) = (Vec::new(), Vec::new());
         for field in method.read("params", Field::open_table)?.into_iter().flat_map(Table::fields) {
@@ -50,9 +29,10 @@ impl Grid {
                     parameter.accept(value).map_err(|error| field.locate(error))
                 })
             };
-            let axis = Axis::read(
+            let axis = Axis::read_searchable(
                 field,
                 parameter.map_or_else(|| has_whole_ends(field), Parameter::is_integer),
+                Some(is_tuning),
             )?
             .typed(accept)?;
             if field.is_list() || field.is_table() {
@@ -79,49 +59,55 @@ impl Grid {
             members.iter_mut().for_each(|sweep| sweep.stride = len);
             len = len.saturating_mul(members.first().map_or(1, |sweep| sweep.axis.len()));
         }
-        Ok(Self { fixed, swept, len })
+        let declared = declared.map(Parameter::defaults).unwrap_or_default();
+        let mut grid = Self { swept, declared, len, ..Self::single(fixed) };
+        if let Some(when) = method.get("when") {
+            grid.conditions = Conditions::read(when.open_table()?, &grid)?;
+            if !is_tuning {
+                grid.members = Members::Distinct(grid.distinct(when)?);
+            }
+        }
+        if is_tuning && grid.has_choices() {
+            grid.members = Members::Finalists(Vec::new());
+        }
+        Ok(grid)
     }
 
-    pub(super) fn single(settings: Settings) -> Self {
-        Self { fixed: settings, swept: Vec::new(), len: 1 }
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.len
-    }
-
-    pub(crate) fn swept(&self) -> &[Sweep] {
-        &self.swept
-    }
-
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        self.fixed.keys().chain(self.swept.iter().map(|sweep| &sweep.name)).map(|name| &**name)
-    }
-
-    /// Every value that the parameter takes; none if the method does not have it.
-    pub(crate) fn values_of(&self, name: &str) -> impl Iterator<Item = Value> {
-        let swept = self
-            .swept
-            .iter()
-            .filter(move |sweep| &*sweep.name == name)
-            .flat_map(|sweep| sweep.axis.values());
-        self.fixed.get(name).cloned().into_iter().chain(swept)
-    }
-
-    /// Whether a value of the parameter is a list of arguments.
-    pub(super) fn has_lists(&self, name: &str) -> bool {
-        let lists = |sweep: &Sweep| matches!(&sweep.axis, Axis::List(values) if values.iter().any(|value| matches!(value, Value::List(_))));
-        self.swept.iter().any(|sweep| &*sweep.name == name && lists(sweep))
-    }
-
-    pub(super) fn settings(&self, config: usize) -> Settings {
-        let mut settings = self.fixed.clone();
-        settings.extend(
-            self.swept
-                .iter()
-                .map(|sweep| (sweep.name.clone(), sweep.axis.get(sweep.place(config)))),
-        );
-        settings
+    /// Of the combinations that differ only in inactive parameters, the first stays.
+    fn distinct(&self, when: Field) -> Result<Vec<usize>> {
+        if self.len > MAX_RUNS {
+            return Err(when.refuse(
+                format!("is applied to {} combinations, above the limit of {MAX_RUNS}", self.len),
+                "give each case a [[methods]] entry of its own, or race them with `[tune]`",
+            ));
+        }
+        let is_first = |&combination: &usize| {
+            let value_of = |name: &str| {
+                let sweep = self.swept.iter().find(|sweep| &*sweep.name == name);
+                sweep
+                    .map(|sweep| sweep.axis.get(sweep.place(combination)))
+                    .or_else(|| self.fixed.get(name).cloned())
+            };
+            let is_active = |sweep: &&Sweep| self.conditions.is_active(&sweep.name, &value_of);
+            self.swept.iter().all(|sweep| {
+                let active = || {
+                    self.swept
+                        .iter()
+                        .filter(|other| other.dimension == sweep.dimension)
+                        .filter(is_active)
+                };
+                let own = sweep.place(combination);
+                let is_same = |earlier| {
+                    active().all(|member| member.axis.get(earlier) == member.axis.get(own))
+                };
+                // Only a zipped list can repeat a value.
+                let is_zipped =
+                    self.swept.iter().filter(|other| other.dimension == sweep.dimension).count()
+                        > 1;
+                !(0..if is_zipped { own } else { own.min(1) }).any(is_same)
+            })
+        };
+        Ok((0..self.len).filter(is_first).collect())
     }
 }
 

@@ -8,8 +8,9 @@ use std::collections::HashSet;
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 
-use super::MAX_RUNS;
-use super::document::{Field, Table};
+use super::span::Span;
+use crate::campaign::MAX_RUNS;
+use crate::campaign::document::{Field, Table};
 use crate::error::{Error, Result};
 use crate::search::Value;
 
@@ -30,16 +31,25 @@ pub(crate) enum Axis {
         count: usize,
         whole: bool,
     },
+    /// As a list, it is its two ends.
+    Span(Span),
 }
 
 impl Axis {
     /// With `whole`, a range that is not in steps rounds its values to whole numbers.
-    pub(super) fn read(field: Field, whole: bool) -> Result<Self> {
+    pub(in crate::campaign) fn read(field: Field, whole: bool) -> Result<Self> {
+        Self::read_searchable(field, whole, None)
+    }
+
+    /// `is_tuning` is `None` for a key that no race searches.
+    pub(super) fn read_searchable(
+        field: Field,
+        whole: bool,
+        is_tuning: Option<bool>,
+    ) -> Result<Self> {
         if field.is_table() {
-            return Self::range(
-                field.table(&["from", "to", "step", "factor", "count", "scale"])?,
-                whole,
-            );
+            let keys = ["from", "to", "step", "factor", "count", "scale", "default"];
+            return Self::range(field.table(&keys)?, whole, is_tuning);
         }
         let value = |item: Field| {
             if !item.is_list() {
@@ -56,12 +66,14 @@ impl Axis {
         match self {
             Self::List(values) => values.len(),
             Self::Steps { count, .. } => *count,
+            Self::Span(_) => 2,
         }
     }
 
     pub(crate) fn get(&self, index: usize) -> Value {
         match *self {
             Self::List(ref values) => values[index].clone(),
+            Self::Span(span) => span.value([span.low, span.high][index]),
             Self::Steps { first, step, whole: true, .. } => {
                 Value::Integer((first + index as i128 * step) as i64)
             }
@@ -80,6 +92,12 @@ impl Axis {
         match self {
             Self::List(values) => {
                 values.into_iter().map(accept).collect::<Result<_>>().map(Self::List)
+            }
+            Self::Span(span) => {
+                for number in [span.low, span.high].into_iter().chain(span.default) {
+                    accept(span.value(number))?;
+                }
+                Ok(self)
             }
             Self::Steps { first, step, decimals, count, .. } => {
                 let ends = [0, 1.min(count - 1), count - 1].map(|index| accept(self.get(index)));
@@ -106,10 +124,16 @@ impl Axis {
         values.iter().find(|value| !seen.insert(value.to_string())).cloned()
     }
 
-    fn range(range: Table, whole: bool) -> Result<Self> {
+    fn range(range: Table, whole: bool, is_tuning: Option<bool>) -> Result<Self> {
         let ends = [range.require("from", "`from = 0.8`")?, range.require("to", "`to = 1.0`")?];
         let logarithmic =
             range.read("scale", |field| field.choice(&[("linear", false), ("log", true)]))?;
+        let is_stepless = ["step", "factor", "count"].iter().all(|key| range.get(key).is_none());
+        if is_stepless && is_tuning == Some(true) {
+            return Span::read(range, ends, logarithmic.unwrap_or(false), whole).map(Self::Span);
+        } else if let Some(default) = range.get("default") {
+            return Err(default.refuse("is only for a range that `[tune]` searches", "remove it"));
+        }
         match (range.get("step"), range.get("factor"), range.get("count"), logarithmic) {
             (Some(step), None, None, None | Some(false)) => Self::steps(ends, step),
             (None, Some(factor), None, None | Some(true)) => {
@@ -148,9 +172,16 @@ impl Axis {
                     whole,
                 ))
             }
-            _ => Err(range.locate(
-                Error::new("a range needs exactly one of `step`, `factor` and `count`").help(FORMS),
-            )),
+            _ => {
+                let error = Error::new("a range needs exactly one of `step`, `factor` and `count`")
+                    .help(FORMS);
+                let may_search = is_stepless && is_tuning.is_some();
+                Err(range.locate(if may_search {
+                    error.help("or add a `[tune]` table, which searches the whole range")
+                } else {
+                    error
+                }))
+            }
         }
     }
 

@@ -1,0 +1,103 @@
+//! The `[tune]` table, and the two halves that it gives a campaign.
+//!
+//! The races have the training instances and the file's seeds. The campaign proper is then the test of
+//! their winners: it has the test instances, one seed that no race has seen them with, and the configs
+//! that `tune` names. So no run that a race picked can reach a table.
+
+use std::collections::HashMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::document::Field;
+use super::{Campaign, MAX_RUNS, Subject};
+use crate::error::{Error, Result};
+use crate::search::Budget;
+
+/// Of each race. The first that is reached ends it.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RaceLimit {
+    pub runs: Option<usize>,
+    /// Of the whole pool.
+    pub seconds: Option<f64>,
+}
+
+pub(crate) struct Tuning {
+    pub limit: RaceLimit,
+    /// Each method has a race for each.
+    pub seeds: Vec<u64>,
+    /// Empty if there are no test instances, so that the campaign's own serve.
+    training: Vec<Subject>,
+}
+
+impl RaceLimit {
+    pub(super) fn read(field: Field) -> Result<Self> {
+        let table = field.table(&["runs", "seconds"])?;
+        let runs = table.read("runs", |field| field.integer(2..=MAX_RUNS as u64))?;
+        let seconds = table.read("seconds", |field| field.number(1e-3..=Budget::MAX_SECONDS))?;
+        if runs.is_none() && seconds.is_none() {
+            return Err(field.refuse("needs a limit", "add `runs = 1000`, or `seconds`"));
+        }
+        Ok(Self { runs: runs.map(|runs| runs as usize), seconds })
+    }
+}
+
+impl Tuning {
+    pub(crate) fn has_test_instances(&self) -> bool {
+        !self.training.is_empty()
+    }
+
+    /// One that no race has.
+    pub(crate) fn fresh_seed(&self) -> u64 {
+        (1_000_001..).find(|seed| !self.seeds.contains(seed)).unwrap_or_default()
+    }
+}
+
+impl Campaign {
+    /// Sets the races' half apart.
+    pub(super) fn split_for_tuning(&mut self, limit: RaceLimit) -> Result<()> {
+        if !self.methods.iter().any(|method| method.grid.has_choices()) {
+            return Err(Error::new("`[tune]` has nothing to tune").help(
+                "give a method a list or a range in `params`, such as { from = 0.5, to = 0.99 }",
+            ));
+        }
+        let (test, training): (Vec<_>, Vec<_>) =
+            self.instances.drain(..).partition(|instance| instance.is_test);
+        if training.is_empty() {
+            return Err(Error::new("every instance has `test = true`, so none is left to race on")
+                .help("add instances without it"));
+        }
+        let raced: HashMap<_, _> =
+            training.iter().map(|instance| (instance.id, &instance.name)).collect();
+        if let Some((twin, raced)) =
+            test.iter().find_map(|twin| Some((&twin.name, raced.get(&twin.id)?)))
+        {
+            return Err(Error::new(format!(
+                "the test instance `{twin}` has the numbers of `{raced}`, which is raced on"
+            ))
+            .help("remove one of the two"));
+        }
+        let mut tuning = Tuning { limit, seeds: self.seeds.clone(), training };
+        if test.is_empty() {
+            (self.instances, self.seeds) =
+                (std::mem::take(&mut tuning.training), vec![tuning.fresh_seed()]);
+        } else {
+            (self.instances, self.seeds) = (test, vec![tuning.seeds[0]]);
+        }
+        self.tuning = Some(tuning);
+        Ok(())
+    }
+
+    /// The instances that races run on.
+    pub(crate) fn training(&self) -> &[Subject] {
+        match &self.tuning {
+            Some(tuning) if tuning.has_test_instances() => &tuning.training,
+            Some(_) => &self.instances,
+            None => &[],
+        }
+    }
+
+    /// Those of the tables, then those that only races run on.
+    pub(crate) fn all_instances(&self) -> impl Iterator<Item = &Subject> {
+        self.instances.iter().chain(self.tuning.iter().flat_map(|tuning| &tuning.training))
+    }
+}

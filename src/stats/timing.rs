@@ -1,0 +1,27 @@
+//! What `rank_by = "time"` measures.
+
+use crate::problem::reaches;
+use crate::store::RunRecord;
+
+/// A miss counts as this many times the limit.
+pub(crate) const MISS_FACTOR: f64 = 10.0;
+
+/// The seconds to the proof if the run has a bound, and else to the reference; `None` for a miss.
+///
+/// `is_proven` says whether its proof is accepted. A run that was stopped at the reference had no
+/// chance of one.
+pub(crate) fn time_to_goal(
+    run: &RunRecord,
+    reference: Option<f64>,
+    is_proven: bool,
+) -> Option<f64> {
+    let hit = reference
+        .and_then(|reference| run.trace.iter().find(|point| reaches(point.cost, reference)));
+    let hit = hit.filter(|_| {
+        run.cost.zip(reference).is_some_and(|(cost, reference)| reaches(cost, reference))
+    });
+    match hit {
+        Some(point) if run.target.is_some() || run.bound().is_none() => Some(point.seconds),
+        _ => is_proven.then_some(run.seconds),
+    }
+}
