@@ -92,7 +92,7 @@ impl Supervisor for Probation<'_> {
         let Some(mut trial) = self.trial(task.method) else { return true };
         let stretch = |place: usize, of: usize| place * STRETCHES / (of - 1).max(1);
         let is_untried = trial.tried.insert([
-            stretch(task.config.index, task.config.method.grid.len()),
+            stretch(task.config, task.entry.grid.len()),
             stretch(self.size_ranks[task.instance.place], self.size_ranks.len()),
         ]);
         let is_admitted = trial.failures < FIRST_RUNS || is_untried;

@@ -64,18 +64,23 @@ fn attempt(
         return Ok(());
     };
     observer.note(&format!("{}: {} to prove", campaign.name, count(places.len(), "instance")));
-    let largest_first = super::work::largest_first(campaign).into_iter();
+    let (instances, mut largest_first) =
+        (campaign.all_instances().collect::<Vec<_>>(), places.to_vec());
+    largest_first.sort_by_key(|&place| std::cmp::Reverse(instances[place].nodes()));
     let task = |place: usize| Task {
         index: place,
         method: 0,
-        config,
+        entry: config.method,
+        config: 0,
+        settings: config.settings(),
+        cutoff: None,
         config_id: config.id(),
-        instance: Arc::new(Shared::new(&campaign.instances[place], place)),
+        instance: Arc::new(Shared::new(instances[place], place)),
         seed: Campaign::PROOF_SEED,
         repeat: 1,
         target: None,
     };
-    let tasks = largest_first.filter(|place| places.binary_search(place).is_ok()).map(task);
+    let tasks = largest_first.into_iter().map(task);
     let shift = Shift::begin(None, &[(config.method, places.len())], folder, stored, options)?;
     shift.drain(tasks, places.len(), &Unsupervised, observer)
 }

@@ -28,6 +28,11 @@ pub(crate) trait Supervisor: Sync {
 
     /// The run is in the journal.
     fn note(&self, _task: &Task, _record: &RunRecord) {}
+
+    /// If that is not known at the start.
+    fn runs_left(&self) -> Option<usize> {
+        None
+    }
 }
 
 pub(super) struct Unsupervised;
@@ -106,7 +111,9 @@ impl<'a> Shift<'a> {
         let progress = || Progress {
             done: done.load(Relaxed),
             failed: failed.load(Relaxed),
-            total: total - put_off.load(Relaxed),
+            total: supervisor
+                .runs_left()
+                .map_or_else(|| total - put_off.load(Relaxed), |left| done.load(Relaxed) + left),
         };
         let admit = |task: Task<'t>| {
             if !supervisor.admits(&task) {
@@ -114,7 +121,8 @@ impl<'a> Shift<'a> {
                 return None;
             }
             // While each run takes one slot, having a thread is enough.
-            let reservation = has_wide_runs.then(|| slots.reserve(task.config.threads()));
+            let reservation =
+                has_wide_runs.then(|| slots.reserve(task.entry.threads_of(&task.settings)));
             Some((task, reservation))
         };
         // Runs whose results could not be kept would be wasted, so any error stops them all.
@@ -125,7 +133,10 @@ impl<'a> Shift<'a> {
                 journal.append(&record)?;
                 supervisor.note(&task, &record);
                 done.fetch_add(1, Relaxed);
-                failed.fetch_add(record.status.is_failure().into(), Relaxed);
+                failed.fetch_add(
+                    (record.status.is_failure() && record.config == task.config_id).into(),
+                    Relaxed,
+                );
             }
             Ok(())
         };

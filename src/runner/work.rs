@@ -149,7 +149,10 @@ impl Work {
             self.wanted[index].then(|| Task {
                 index,
                 method,
-                config,
+                entry: config.method,
+                config: config.index,
+                settings: config.settings(),
+                cutoff: None,
                 config_id: self.config_ids[c],
                 instance: Arc::clone(&visit.instance),
                 seed: campaign.seeds[visit.seed],

@@ -7,24 +7,37 @@ use std::time::Instant;
 use cpu_time::ThreadTime;
 
 use super::Signals;
-use crate::campaign::{Config, RunKey, Solver, Subject};
+use crate::campaign::{MethodEntry, RunKey, Solver, Subject};
 use crate::digest::Id;
 use crate::error::Result;
 use crate::problem::{Instance, solution};
-use crate::search::{self, Improvement, Method, Model, Proof, Simd, Trace};
+use crate::search::{self, Budget, Improvement, Method, Model, Proof, Settings, Simd, Trace};
 use crate::store::{Account, RunRecord, Status};
 
 pub(crate) struct Task<'a> {
     /// The run's number in the campaign, and its method's.
     pub index: usize,
     pub method: usize,
-    pub config: Config<'a>,
+    pub entry: &'a MethodEntry,
+    /// The config's number among those of its method.
+    pub config: usize,
     pub config_id: Id,
+    pub settings: Settings,
     pub instance: Arc<Shared<'a>>,
     pub seed: u64,
     pub repeat: u32,
     /// The cost at which it stops.
     pub target: Option<f64>,
+    /// The seconds after which a race has no more use for it.
+    pub cutoff: Option<f64>,
+}
+
+impl Task<'_> {
+    /// The config of a run that lasted this long.
+    pub(super) fn stored_as(&self, seconds: f64) -> Id {
+        let reached = self.cutoff.filter(|&cutoff| seconds >= cutoff);
+        reached.map_or(self.config_id, |cutoff| RunKey::cut_config(self.config_id, cutoff))
+    }
 }
 
 /// What an instance's runs share. The first run that needs a part makes it.
@@ -38,7 +51,7 @@ pub(crate) struct Shared<'a> {
 }
 
 impl<'a> Shared<'a> {
-    pub(super) fn new(subject: &'a Subject, place: usize) -> Self {
+    pub(crate) fn new(subject: &'a Subject, place: usize) -> Self {
         Self {
             subject,
             place,
@@ -75,7 +88,7 @@ impl Worker<'_> {
     }
 
     fn run_once(&self, task: &Task) -> Result<RunRecord> {
-        let (subject, method) = (task.instance.subject, task.config.method);
+        let (subject, method) = (task.instance.subject, task.entry);
         let model = task
             .instance
             .model
@@ -84,15 +97,18 @@ impl Worker<'_> {
             .map_err(Clone::clone)?;
         let search = search::Task {
             model,
-            settings: &task.config.settings(),
+            settings: &task.settings,
             budget: &method.budget,
             target: task.target,
             stream: RunKey::stream(subject.id, task.seed, task.repeat),
             interrupt: &self.signals.interrupt,
             listener: None,
         };
+        let shortened = Budget { seconds: task.cutoff.or(method.budget.seconds), ..method.budget };
         let attempt = match &method.solver {
-            Solver::Native { method, .. } => run_native(method.as_ref(), search),
+            Solver::Native { method, .. } => {
+                run_native(method.as_ref(), search::Task { budget: &shortened, ..search })
+            }
             #[cfg(unix)]
             Solver::Program(program) => self.launcher.run(program, task, search)?,
             #[cfg(not(unix))]
@@ -100,7 +116,7 @@ impl Worker<'_> {
         };
         Ok(RunRecord {
             instance: subject.id,
-            config: task.config_id,
+            config: task.stored_as(attempt.seconds),
             seed: task.seed,
             repeat: task.repeat,
             target: search.target,

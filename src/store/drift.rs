@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::Stored;
+use super::{Entry, Stored};
 use crate::campaign::{Campaign, Fingerprints, MethodEntry, Program, Reach, Survey, Tracked};
 use crate::words::count;
 
@@ -59,7 +59,17 @@ impl Stored {
     /// The sittings that made the method's runs, with how many each made.
     fn sittings_of(&self, campaign: &Campaign, method: &MethodEntry) -> BTreeMap<u32, usize> {
         let mut sittings = BTreeMap::new();
-        for run in self.runs_of(campaign, method) {
+        // Which runs a race used is not known here, so all count that it may have made.
+        let has_raced = |run: &&Entry| {
+            self.watched
+                .get(run.sitting as usize)
+                .is_some_and(|watched| watched.contains_key(&method.name))
+        };
+        let runs: Box<dyn Iterator<Item = &Entry>> = match campaign.tuning {
+            Some(_) => Box::new(self.entries.iter().filter(has_raced)),
+            None => Box::new(self.runs_of(campaign, method)),
+        };
+        for run in runs {
             *sittings.entry(run.sitting).or_default() += 1;
         }
         sittings
@@ -164,7 +174,9 @@ impl Stored {
                 };
                 let runs: usize = method
                     .configs()
-                    .map(|config| self.of_config(config.id_as(earlier)).entries().len())
+                    .map(|config| {
+                        self.of_config(method.id_as(earlier, &config.settings())).entries().len()
+                    })
                     .sum();
                 if runs > 0
                     && seen.len() < 3

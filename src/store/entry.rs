@@ -118,6 +118,17 @@ struct ClaimsOutline {
 pub(crate) struct ConfigRuns<'a>(pub(super) &'a [Entry]);
 
 impl<'a> ConfigRuns<'a> {
+    pub(crate) fn of_sorted(entries: &'a [Entry]) -> Self {
+        Self(entries)
+    }
+
+    /// The copy of one run that counts.
+    pub(crate) fn run(self, key: RunKey, target: Option<f64>) -> Option<&'a Entry> {
+        self.narrowed(|other| other.cmp(&key))
+            .job(key.instance, key.seed, key.repeat, target)
+            .next()
+    }
+
     pub(crate) fn is_empty(self) -> bool {
         self.0.is_empty()
     }

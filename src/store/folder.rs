@@ -40,6 +40,12 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
+    pub(crate) const TUNED: &str = "tuned.toml";
+
+    /// The first line of that file.
+    pub(crate) const TUNED_MARK: &str =
+        "# The winners of a race. hubsweep replaces this file, so edit a copy.";
+
     pub(crate) fn at(root: impl Into<PathBuf>) -> Self {
         Self { root: root.into(), predecessors: Vec::new() }
     }
@@ -137,6 +143,19 @@ impl Folder {
             atomic::replace(&copy, &self.workspace(), |file| {
                 io::copy(&mut fs::File::open(&path)?, file).map(drop)
             })?;
+        }
+        Ok(())
+    }
+
+    /// Refuses to let `[tune]` replace a file of the user's.
+    pub(crate) fn check_can_hold_tuned(&self, campaign: &Campaign) -> Result<()> {
+        let path = self.root.join(Self::TUNED);
+        let is_the_users = fs::read(&path)
+            .is_ok_and(|bytes| !bytes.starts_with(Self::TUNED_MARK.as_bytes()))
+            || same_file::is_same_file(&path, &campaign.path).unwrap_or(false);
+        if is_the_users && campaign.tuning.is_some() {
+            return Err(Error::new(format!("{} would be replaced by the winners", path.display()))
+                .help("move it, or choose another folder with --out"));
         }
         Ok(())
     }

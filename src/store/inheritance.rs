@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::{Entry, Stored};
 use crate::campaign::{Campaign, Config, Kinship, MethodEntry, Program, ResolvedMethod, RunKey};
+use crate::search::Settings;
 
 /// A recorded method whose runs are a program's.
 struct Ancestor<'a> {
@@ -21,11 +22,37 @@ impl Stored {
         let (mut inherited, mut warnings) = (Vec::new(), BTreeSet::new());
         for (method, program) in campaign.programs() {
             let ancestors = self.ancestors(campaign, method, program);
-            inherited.extend(self.runs_from(&ancestors, method, program));
+            inherited.extend(self.runs_from(&ancestors, method, program, || {
+                method.configs().map(|config| config.settings())
+            }));
             warnings.extend(self.shared_runs(campaign, method, program, &ancestors));
         }
         self.add_entries(inherited);
         self.notices.extend(warnings);
+    }
+
+    /// Finalists are named after the journal is read. Other methods have had their turn.
+    pub(crate) fn inherit_for_finalists(&mut self, campaign: &Campaign) {
+        let configs = campaign.configs().filter(|config| config.method.grid.has_choices());
+        let runs = configs
+            .flat_map(|config| self.inherited_by(campaign, config.method, &config.settings()))
+            .collect();
+        self.add_entries(runs);
+    }
+
+    /// The same for one config that the campaign does not list, in the order of their keys.
+    pub(crate) fn inherited_by(
+        &self,
+        campaign: &Campaign,
+        method: &MethodEntry,
+        settings: &Settings,
+    ) -> Vec<Entry> {
+        let Some(program) = method.program() else { return Vec::new() };
+        let ancestors = self.ancestors(campaign, method, program);
+        let mut runs =
+            self.runs_from(&ancestors, method, program, || std::iter::once(settings.clone()));
+        runs.sort_by_key(|run| (run.key, run.file, run.offset));
+        runs
     }
 
     /// What the sitting recorded of the method, if it made runs of it.
@@ -82,11 +109,12 @@ impl Stored {
         ancestors
     }
 
-    fn runs_from(
+    fn runs_from<Configs: Iterator<Item = Settings>>(
         &self,
         ancestors: &[Ancestor],
         method: &MethodEntry,
         program: &Program,
+        configs: impl Fn() -> Configs,
     ) -> Vec<Entry> {
         let (mut runs, mut keys) = (Vec::new(), HashSet::new());
         let mut records = self.records();
@@ -99,9 +127,10 @@ impl Stored {
                     || !run.status.is_failure() && program.terms.memory_bytes.is_none_or(&mut fits)
             };
             let (mut found, mut was_repeated) = (Vec::new(), false);
-            for config in method.configs() {
-                let own = config.id();
-                let Some(made) = self.made_by(ancestor.cast, ancestor.method, config) else {
+            for settings in configs() {
+                let own = method.id_of(&settings);
+                let Some(made) = self.made_by(ancestor.cast, ancestor.method, method, &settings)
+                else {
                     break;
                 };
                 for run in made.filter(|run| stands(run)) {
@@ -125,14 +154,16 @@ impl Stored {
         &'a self,
         cast: usize,
         recorded: &ResolvedMethod,
-        config: Config,
+        method: &MethodEntry,
+        settings: &Settings,
     ) -> Option<impl Iterator<Item = &'a Entry> + use<'a>> {
-        let id = Some(config.id_as(recorded)).filter(|id| *id != config.id())?;
+        let id =
+            Some(method.id_as(recorded, settings)).filter(|id| *id != method.id_of(settings))?;
         let mut sharers =
             self.casts[cast].iter().filter(|other| other.revision == recorded.revision);
         let was_started = recorded.terms.is_some()
             || sharers
-                .find(|other| other.had(config))
+                .find(|other| other.had(&method.budget, settings))
                 .is_some_and(|first| std::ptr::eq(first, recorded));
         let runs = self.of_config(id).entries().iter();
         Some(runs.filter(move |run| was_started && self.cast_of(run.sitting) == Some(cast)))
@@ -156,7 +187,10 @@ impl Stored {
             for Ancestor { cast, method: earlier, .. } in self.ancestors(campaign, other, rival) {
                 let is_lacking = |config: Config| {
                     let own = config.id();
-                    let mut theirs = self.made_by(cast, earlier, config).into_iter().flatten();
+                    let mut theirs = self
+                        .made_by(cast, earlier, method, &config.settings())
+                        .into_iter()
+                        .flatten();
                     theirs.any(|run| {
                         !self.has_a_result(RunKey { config: own, ..run.key })
                             && !run.status.is_failure()

@@ -37,6 +37,7 @@ impl Manifest {
     pub(crate) fn new(
         campaign: &Campaign,
         runs: Census,
+        partial: bool,
         sittings: Vec<Sitting>,
         inputs: Id,
         outputs: BTreeMap<String, u64>,
@@ -47,7 +48,7 @@ impl Manifest {
             hubsweep_version: env!("CARGO_PKG_VERSION").to_owned(),
             name: campaign.name.clone(),
             written: now(),
-            partial: runs.left() > 0,
+            partial,
             runs,
             sittings,
             campaign_file: from_here(campaign).to_string_lossy().into_owned(),

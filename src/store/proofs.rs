@@ -43,7 +43,7 @@ impl Proofs {
 }
 
 impl Stored {
-    /// The places of the instances that `prove` has yet to try.
+    /// The places among all instances of those that `prove` has yet to try.
     pub(crate) fn to_prove(&self, campaign: &Campaign) -> Vec<usize> {
         let mut seen = std::collections::HashSet::new();
         let is_open = |instance: &Subject| {
@@ -52,7 +52,7 @@ impl Stored {
                 && !self.proofs.of(instance).is_some_and(|known| known.is_settled())
                 && self.has_proved(campaign, instance).is_none()
         };
-        let instances = campaign.instances.iter().enumerate();
+        let instances = campaign.all_instances().enumerate();
         instances
             .filter(|(_, instance)| is_open(instance) && seen.insert(instance.id))
             .map(|(place, _)| place)
@@ -67,18 +67,20 @@ impl Stored {
     }
 
     /// The cost at which a run with this budget stops.
-    ///
-    /// A proof counts only if it is there before the runs, as that of `prove` is. One that came
-    /// with them would make those that are finished lack their target.
     pub(crate) fn target(
         &self,
         campaign: &Campaign,
         instance: &Subject,
         budget: &Budget,
     ) -> Option<f64> {
-        if !budget.stop_at_reference {
-            return None;
-        }
+        budget.stop_at_reference.then(|| self.known_cost(campaign, instance))?
+    }
+
+    /// The reference as it is known when the runs start.
+    ///
+    /// A proof counts only if it is there before the runs, as that of `prove` is. One that came
+    /// with them would make those that are finished lack their target.
+    pub(crate) fn known_cost(&self, campaign: &Campaign, instance: &Subject) -> Option<f64> {
         let stated = instance.reference.map(|reference| reference.value);
         let is_early = campaign.prover.is_some()
             && !instance.reference.is_some_and(|reference| reference.is_optimal())

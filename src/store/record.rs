@@ -78,6 +78,13 @@ pub(crate) struct RunRecord {
 }
 
 impl RunRecord {
+    /// That of `exact`, which is infinite if there is no solution, or a program's claim.
+    pub(crate) fn bound(&self) -> Option<f64> {
+        self.proof
+            .map(|proof| proof.lower_bound())
+            .or_else(|| self.program.claims.get("bound")?.as_f64())
+    }
+
     /// As `exact` counted them, or as a program claims.
     pub(crate) fn tree_nodes(&self) -> Option<f64> {
         let claimed = || {

@@ -30,7 +30,7 @@ struct Damage {
 #[derive(Default)]
 pub(crate) struct Stored {
     /// Sorted by key, then by age.
-    entries: Vec<Entry>,
+    pub(super) entries: Vec<Entry>,
     /// With the number of bytes that were read.
     files: Vec<(PathBuf, u64)>,
     damage: Vec<Damage>,

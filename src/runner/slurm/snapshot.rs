@@ -30,7 +30,8 @@ pub(crate) struct Snapshot {
     tasks: usize,
     retry_failed: bool,
     pub keep_going: bool,
-    runs: Vec<Range<usize>>,
+    /// All, if races have yet to decide which they are.
+    runs: Option<Vec<Range<usize>>>,
 }
 
 impl Snapshot {
@@ -48,7 +49,7 @@ impl Snapshot {
             tasks,
             retry_failed,
             keep_going,
-            runs: work.ranges(),
+            runs: campaign.tuning.is_none().then(|| work.ranges()),
         };
         let write = || {
             fs::create_dir_all(home)?;
@@ -84,7 +85,7 @@ impl Snapshot {
     pub(crate) fn selection(&self, task: usize) -> Selection<'_> {
         Selection {
             shard: Shard { index: task + 1, count: self.tasks },
-            among: Some(&self.runs),
+            among: self.runs.as_deref(),
             retry_failed: self.retry_failed,
         }
     }

@@ -1,0 +1,55 @@
+//! The instances and repeats that the configs of a race have in common.
+//!
+//! A block is one repeat of one instance. Each config starts somewhere in a window of the first blocks
+//! and goes round it, so that no single instance decides who is dropped. Beyond the window all take the
+//! same blocks in the same order.
+
+use rand::seq::SliceRandom;
+
+use super::Rng;
+use crate::campaign::Subject;
+
+const WINDOW: usize = 20;
+
+pub(super) struct Blocks {
+    /// Places among the training instances.
+    order: Vec<usize>,
+}
+
+impl Blocks {
+    /// The order follows from the instances' numbers, and any stretch of it mixes their sizes.
+    pub(super) fn new(instances: &[Subject], rng: &mut Rng) -> Self {
+        let mut places: Vec<usize> = (0..instances.len()).collect();
+        places.sort_by_key(|&place| instances[place].id);
+        places.dedup_by_key(|place| instances[*place].id);
+        places.shuffle(rng);
+        places.sort_by_key(|&place| instances[place].nodes());
+        let golden = |rank: usize| (rank as u32).wrapping_mul(0x9E37_79B9);
+        let mut turns: Vec<usize> = (0..places.len()).collect();
+        turns.sort_by_key(|&turn| golden(turn));
+        let mut order = vec![0; places.len()];
+        for (turn, place) in turns.into_iter().zip(places) {
+            order[turn] = place;
+        }
+        Self { order }
+    }
+
+    /// Whole rounds of the instances, if they are few.
+    pub(super) fn window(&self) -> usize {
+        if self.order.len() > WINDOW {
+            WINDOW
+        } else {
+            WINDOW / self.order.len() * self.order.len()
+        }
+    }
+
+    /// The block of a candidate's run, counted from 0.
+    pub(super) fn of(&self, candidate: usize, run: usize) -> usize {
+        if run < self.window() { (3 * candidate + run) % self.window() } else { run }
+    }
+
+    /// The place of its instance, and its repeat.
+    pub(super) fn at(&self, block: usize) -> (usize, u32) {
+        (self.order[block % self.order.len()], (block / self.order.len()) as u32 + 1)
+    }
+}

@@ -1,0 +1,220 @@
+//! What a race has learnt, for the report.
+
+use super::race::Race;
+use super::space::{Dimension, middle_of};
+use super::standings::Standings;
+use crate::campaign::{Axis, Sweep};
+use crate::search::{Settings, Value};
+
+/// The configs that a good range is taken from.
+const BEST_FEW: usize = 10;
+
+/// A winner this close to the end of a range, as a share of it, sits there.
+const EDGE: f64 = 0.02;
+
+pub(crate) struct Findings {
+    /// A place in the campaign's methods.
+    pub method: usize,
+    pub seed: u64,
+    pub runs: usize,
+    /// Of the whole pool.
+    pub seconds: f64,
+    pub is_over: bool,
+    /// Whether it was given up, as all its runs failed.
+    pub is_halted: bool,
+    pub first_failure: Option<String>,
+    /// From the best.
+    pub entrants: Vec<Entrant>,
+    /// After so many runs, the loss that the race now ascribes to the leader of that time.
+    pub progress: Vec<(usize, f64)>,
+    pub lessons: Vec<Lesson>,
+}
+
+/// A config that has run. A loss is a time, or a Gap as a share.
+pub(crate) struct Entrant {
+    pub settings: Settings,
+    pub is_default: bool,
+    /// Whether it could still be the best.
+    pub is_alive: bool,
+    /// The number of its first run in the race, from 1.
+    pub first_run: usize,
+    pub runs: usize,
+    pub feasible: usize,
+    pub failed: usize,
+    pub cut: usize,
+    pub mean_loss: f64,
+    /// With the blocks' difficulty and its neighbours' runs taken into account.
+    pub estimated_loss: Option<f64>,
+}
+
+/// Of one parameter.
+pub(crate) struct Lesson {
+    pub name: String,
+    /// Its share of what changing one parameter does to the best configs.
+    pub importance: f64,
+    /// What the best configs have.
+    pub good: String,
+    pub winner: Option<Value>,
+    /// The winner is at an end of the range, beyond which the method allows more.
+    pub is_at_an_end: bool,
+}
+
+impl Findings {
+    pub(super) fn of(
+        race: &Race,
+        method: usize,
+        is_halted: bool,
+        first_failure: Option<String>,
+    ) -> Self {
+        let standings = race.standings();
+        let mut estimates = vec![None; race.candidates.len()];
+        for &(candidate, belief) in &standings.ranked {
+            estimates[candidate] = Some(standings.scores.loss_at(belief.mean));
+        }
+        let loss = |candidate: usize| {
+            estimates[candidate].unwrap_or(standings.scores.of[candidate].mean_loss)
+        };
+        let stages = race.stages.iter().filter(|stage| stage.first < race.finished);
+        let leaders = stages
+            .map(|stage| (stage.known, stage.leader))
+            .chain([(race.finished, standings.leader())]);
+        Self {
+            method,
+            seed: race.seed,
+            runs: race.finished,
+            seconds: race.spent[0],
+            is_over: race.is_over(),
+            is_halted,
+            first_failure,
+            progress: leaders.filter_map(|(runs, leader)| Some((runs, loss(leader?)))).collect(),
+            entrants: entrants(race, &standings, &estimates),
+            lessons: lessons(race, &standings),
+        }
+    }
+
+    /// `None` while it runs, and if no run gave a solution.
+    pub(crate) fn winner(&self) -> Option<&Entrant> {
+        self.entrants
+            .first()
+            .filter(|_| self.is_over && self.entrants.iter().any(|entrant| entrant.feasible > 0))
+    }
+}
+
+fn entrants(race: &Race, standings: &Standings, estimates: &[Option<f64>]) -> Vec<Entrant> {
+    let blank = |(place, candidate): (usize, &super::race::Candidate)| Entrant {
+        settings: candidate.settings.clone(),
+        is_default: place == 0,
+        is_alive: false,
+        first_run: usize::MAX,
+        runs: 0,
+        feasible: 0,
+        failed: 0,
+        cut: 0,
+        mean_loss: standings.scores.of[place].mean_loss,
+        estimated_loss: estimates[place],
+    };
+    let mut entrants: Vec<(usize, Entrant)> = race
+        .candidates
+        .iter()
+        .enumerate()
+        .map(blank)
+        .map(|entrant| (usize::MAX, entrant))
+        .collect();
+    for ((trial, outcome), number) in race.runs(race.finished).into_iter().zip(1..) {
+        let entrant = &mut entrants[trial.candidate].1;
+        entrant.first_run = entrant.first_run.min(number);
+        entrant.runs += 1;
+        entrant.feasible += usize::from(outcome.cost.is_some());
+        entrant.failed += usize::from(outcome.has_failed);
+        entrant.cut += usize::from(outcome.was_cut);
+    }
+    for (rank, &(candidate, _)) in standings.ranked.iter().enumerate() {
+        entrants[candidate].0 = if Some(candidate) == standings.leader() { 0 } else { rank + 1 };
+    }
+    for (candidate, _) in standings.contenders() {
+        entrants[candidate].1.is_alive = true;
+    }
+    entrants.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.mean_loss.total_cmp(&b.1.mean_loss)));
+    entrants.into_iter().map(|(_, entrant)| entrant).filter(|entrant| entrant.runs > 0).collect()
+}
+
+fn lessons(race: &Race, standings: &Standings) -> Vec<Lesson> {
+    let Some(winner) = standings.leader().map(|leader| &race.candidates[leader]) else {
+        return Vec::new();
+    };
+    let best =
+        standings.contenders().take(BEST_FEW).map(|(candidate, _)| &race.candidates[candidate]);
+    let best: Vec<_> = best.collect();
+    let points: Vec<&[f64]> = standings
+        .ranked
+        .iter()
+        .filter_map(|&(candidate, _)| race.candidates[candidate].point.as_deref())
+        .take(BEST_FEW)
+        .collect();
+    let effects: Vec<f64> = (0..race.space.dimensions.len())
+        .map(|dimension| points.iter().map(|point| effect(race, standings, point, dimension)).sum())
+        .collect();
+    let (total, mut lessons) = (effects.iter().sum::<f64>().max(1e-300), Vec::new());
+    for (place, dimension) in race.space.dimensions.iter().enumerate() {
+        for member in &dimension.members {
+            let active = |settings: &Settings| {
+                race.method.grid.active_value(&member.name, settings).cloned()
+            };
+            let (value, position) =
+                (active(&winner.settings), winner.point.as_ref().map(|point| point[place]));
+            lessons.push(Lesson {
+                name: member.name.to_string(),
+                importance: effects[place] / total,
+                good: describe(
+                    best.iter().filter_map(|candidate| active(&candidate.settings)).collect(),
+                ),
+                is_at_an_end: value.is_some()
+                    && position
+                        .is_some_and(|position| is_at_an_end(race, dimension, member, position)),
+                winner: value,
+            });
+        }
+    }
+    lessons.sort_by(|a, b| b.importance.total_cmp(&a.importance));
+    lessons
+}
+
+/// The standard deviation of the modelled score along one dimension through a point.
+fn effect(race: &Race, standings: &Standings, point: &[f64], dimension: usize) -> f64 {
+    let levels = race.space.dimensions[dimension].levels().map_or(9, |levels| levels.min(30));
+    let score = |level| {
+        let mut moved = point.to_vec();
+        moved[dimension] = middle_of(level, levels);
+        standings.surface.mean_at(&race.space.features(&moved))
+    };
+    let scores: Vec<f64> = (0..levels).map(score).collect();
+    let mean = scores.iter().sum::<f64>() / levels as f64;
+    (scores.iter().map(|score| (score - mean) * (score - mean)).sum::<f64>() / levels as f64).sqrt()
+}
+
+fn is_at_an_end(race: &Race, dimension: &Dimension, member: &Sweep, position: f64) -> bool {
+    if dimension.is_choice || dimension.levels().is_some_and(|levels| levels < 3) {
+        return false;
+    }
+    [0.0, 1.0].into_iter().any(|end: f64| {
+        let last = dimension.value(member, end);
+        let is_near = matches!(member.axis, Axis::Span(_)) && (position - end).abs() <= EDGE;
+        (is_near || dimension.value(member, position) == last)
+            && !race.method.is_a_limit(&member.name, &last)
+    })
+}
+
+fn describe(mut values: Vec<Value>) -> String {
+    let is_numeric = values.iter().all(|value| value.as_number().is_some());
+    values.sort_by(|a, b| a.as_number().unwrap_or(0.0).total_cmp(&b.as_number().unwrap_or(0.0)));
+    let mut texts: Vec<String> = Vec::new();
+    for text in values.iter().map(Value::to_string) {
+        if !texts.contains(&text) {
+            texts.push(text);
+        }
+    }
+    match &texts[..] {
+        [first, .., last] if is_numeric => format!("{first} to {last}"),
+        _ => texts.join(", "),
+    }
+}

@@ -1,0 +1,289 @@
+//! All the races of a campaign: fed from the journal where it has their runs, and else by the pool.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::findings::Findings;
+use super::race::{Outcome, Race};
+use crate::campaign::{Campaign, RunKey};
+use crate::runner::{Shared, Signals, Supervisor, Task};
+use crate::search::Proof;
+use crate::stats::time_to_goal;
+use crate::store::{ConfigRuns, Entry, Records, RunRecord, Stored, gist};
+
+/// A race is halted if this many first runs all fail.
+const FIRST_RUNS: usize = 32;
+
+pub(super) struct Heats<'a> {
+    campaign: &'a Campaign,
+    stored: &'a Stored,
+    retry_failed: bool,
+    keep_going: bool,
+    state: Mutex<State<'a>>,
+    has_news: Condvar,
+}
+
+struct State<'a> {
+    /// With the place of its method.
+    races: Vec<(usize, Race<'a>)>,
+    /// The race and the number of each run that the journal lacks, and that nobody has taken.
+    lacking: VecDeque<(usize, usize)>,
+    /// The same of each task that was handed out.
+    handed_out: Vec<(usize, usize)>,
+    /// For each race, the number and the message of the first run that failed.
+    failures: Vec<Option<(usize, String)>>,
+    /// What each config takes over from earlier forms of its program.
+    inherited: HashMap<(usize, usize), Vec<Entry>>,
+    records: Records<'a>,
+}
+
+impl<'a> Heats<'a> {
+    /// Takes each race as far as the journal goes.
+    pub(super) fn resume(
+        campaign: &'a Campaign,
+        stored: &'a Stored,
+        retry_failed: bool,
+        keep_going: bool,
+    ) -> Self {
+        let mut races = Vec::new();
+        for (place, method) in
+            campaign.methods.iter().enumerate().filter(|(_, method)| method.grid.has_choices())
+        {
+            for (tuning, &seed) in campaign
+                .tuning
+                .iter()
+                .flat_map(|tuning| tuning.seeds.iter().map(move |seed| (tuning, seed)))
+            {
+                races.push((
+                    place,
+                    Race::new(method, seed, campaign.training(), tuning.limit, campaign.rank_by),
+                ));
+            }
+        }
+        let count = races.len();
+        let state = State {
+            races,
+            lacking: VecDeque::new(),
+            handed_out: Vec::new(),
+            failures: vec![None; count],
+            inherited: HashMap::new(),
+            records: stored.records(),
+        };
+        let heats = Self {
+            campaign,
+            stored,
+            retry_failed,
+            keep_going,
+            state: Mutex::new(state),
+            has_news: Condvar::new(),
+        };
+        for race in 0..count {
+            heats.advance(&mut heats.state(), race);
+        }
+        heats
+    }
+
+    fn state(&self) -> MutexGuard<'_, State<'a>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn has_work(&self) -> bool {
+        !self.state().lacking.is_empty()
+    }
+
+    /// For each method, how many runs its races have left: a guess if they are limited by time.
+    pub(super) fn runs_left(&self) -> Vec<usize> {
+        let mut left = vec![0; self.campaign.methods.len()];
+        for (method, race) in
+            self.state().races.iter().filter(|(_, race)| !race.is_over() && !self.is_halted(race))
+        {
+            let by_time = race
+                .limit
+                .seconds
+                .map(|most| (most / race.spent[0].max(1e-9) * race.finished as f64) as usize);
+            let all = race.limit.runs.into_iter().chain(by_time.filter(|&runs| runs > 0)).min();
+            left[*method] += all.unwrap_or(1_000).saturating_sub(race.finished).max(1);
+        }
+        left
+    }
+
+    pub(super) fn findings(&self) -> Vec<Findings> {
+        let state = self.state();
+        let of_race = |((method, race), failure): (&(usize, Race), &Option<(usize, String)>)| {
+            Findings::of(
+                race,
+                *method,
+                self.is_halted(race),
+                failure.as_ref().map(|(_, message)| message.clone()),
+            )
+        };
+        state.races.iter().zip(&state.failures).map(of_race).collect()
+    }
+
+    fn is_halted(&self, race: &Race) -> bool {
+        !self.keep_going
+            && !race.is_over()
+            && race.finished >= FIRST_RUNS
+            && race.outcomes().all(|outcome| outcome.has_failed)
+    }
+
+    /// Goes through the race's next runs until one is not stored.
+    fn advance(&self, state: &mut State<'a>, race: usize) {
+        while !self.is_halted(&state.races[race].1)
+            && let Some(run) = state.races[race].1.next()
+        {
+            match self.stored_run(state, race, run) {
+                Some((record, threads)) => self.record(state, (race, run), &record, threads),
+                None => return state.lacking.push_back((race, run)),
+            }
+        }
+    }
+
+    /// With the threads of its sitting. One that was cut off at the same time comes first, so that
+    /// a later sweep with the whole run changes no race.
+    fn stored_run(
+        &self,
+        state: &mut State,
+        place: usize,
+        run: usize,
+    ) -> Option<(RunRecord, usize)> {
+        let race = &state.races[place].1;
+        let (trial, stored) = (race.trials[run], self.stored);
+        let (candidate, instance) =
+            (&race.candidates[trial.candidate], &self.campaign.training()[trial.instance]);
+        let target = stored.target(self.campaign, instance, &race.method.budget);
+        let key = |config| RunKey {
+            config,
+            instance: instance.id,
+            seed: race.seed,
+            repeat: trial.repeat,
+        };
+        let inherited = state.inherited.entry((place, trial.candidate));
+        let inherited = inherited.or_insert_with(|| {
+            stored.inherited_by(self.campaign, race.method, &candidate.settings)
+        });
+        let cut = trial.cutoff.map(|cutoff| RunKey::cut_config(candidate.id, cutoff));
+        let own = cut
+            .into_iter()
+            .chain([candidate.id])
+            .find_map(|config| stored.of_config(config).run(key(config), target));
+        let entry = own.or_else(|| ConfigRuns::of_sorted(inherited).run(key(candidate.id), target));
+        let entry = entry.filter(|entry| {
+            !(self.retry_failed && entry.status.is_failure() && Some(entry.key.config) != cut)
+        })?;
+        let threads =
+            stored.sittings.get(entry.sitting as usize).map_or(1, |sitting| sitting.threads);
+        Some((state.records.read(entry).ok()?, threads))
+    }
+
+    fn record(
+        &self,
+        state: &mut State,
+        (place, run): (usize, usize),
+        record: &RunRecord,
+        threads: usize,
+    ) {
+        let race = &mut state.races[place].1;
+        let trial = race.trials[run];
+        let candidate = &race.candidates[trial.candidate];
+        let reference =
+            self.stored.known_cost(self.campaign, &self.campaign.training()[trial.instance]);
+        let is_proven = record.bound().is_some_and(|bound| Proof::closes(bound, record.cost));
+        let was_cut = record.config != candidate.id
+            && trial
+                .cutoff
+                .is_some_and(|cutoff| record.config == RunKey::cut_config(candidate.id, cutoff));
+        let width = race.method.threads_of(&candidate.settings).min(threads);
+        let outcome = Outcome {
+            cost: record.cost,
+            has_failed: record.status.is_failure() && !was_cut,
+            was_cut,
+            seconds: record.seconds,
+            pool_seconds: record.seconds * width as f64 / threads.max(1) as f64,
+            time_to_goal: time_to_goal(record, reference.or(record.cost), is_proven),
+            has_reference: reference.is_some(),
+        };
+        race.record(run, outcome);
+        let failure = &mut state.failures[place];
+        if outcome.has_failed && failure.as_ref().is_none_or(|&(first, _)| run < first) {
+            let log = record.program.log.as_ref().map(|log| format!(" (see {log})"));
+            *failure = Some((
+                run,
+                gist(record.message.as_deref().unwrap_or_default()) + &log.unwrap_or_default(),
+            ));
+        }
+    }
+
+    /// The runs that the journal lacks. It waits while every race needs an outcome first.
+    pub(super) fn tasks<'s>(
+        &'s self,
+        signals: &'s Signals,
+    ) -> impl Iterator<Item = Task<'a>> + Send + 's {
+        let instances = self.campaign.training().iter().zip(0..);
+        let shared: Vec<_> =
+            instances.map(|(instance, place)| Arc::new(Shared::new(instance, place))).collect();
+        std::iter::from_fn(move || {
+            let mut state = self.state();
+            while !signals.is_interrupted() {
+                if state.lacking.is_empty() {
+                    for race in 0..state.races.len() {
+                        self.advance(&mut state, race);
+                    }
+                }
+                if let Some(next) = state.lacking.pop_front() {
+                    return Some(self.hand_out(&mut state, next, &shared));
+                } else if !state.races.iter().any(|(_, race)| race.is_waiting()) {
+                    break;
+                }
+                let waited = self.has_news.wait_timeout(state, Duration::from_millis(50));
+                state = waited.unwrap_or_else(PoisonError::into_inner).0;
+            }
+            None
+        })
+    }
+
+    fn hand_out(
+        &self,
+        state: &mut State<'a>,
+        (place, run): (usize, usize),
+        shared: &[Arc<Shared<'a>>],
+    ) -> Task<'a> {
+        state.handed_out.push((place, run));
+        let (method, race) = &state.races[place];
+        let trial = race.trials[run];
+        let (candidate, instance) = (&race.candidates[trial.candidate], &shared[trial.instance]);
+        Task {
+            index: state.handed_out.len() - 1,
+            method: *method,
+            entry: race.method,
+            config: trial.candidate,
+            config_id: candidate.id,
+            settings: candidate.settings.clone(),
+            instance: Arc::clone(instance),
+            seed: race.seed,
+            repeat: trial.repeat,
+            target: self.stored.target(self.campaign, instance.subject, &race.method.budget),
+            cutoff: trial.cutoff,
+        }
+    }
+}
+
+/// Passes the pool's outcomes on to the races.
+pub(super) struct Steward<'h, 'a> {
+    pub heats: &'h Heats<'a>,
+    pub threads: usize,
+}
+
+impl Supervisor for Steward<'_, '_> {
+    fn note(&self, task: &Task, record: &RunRecord) {
+        let mut state = self.heats.state();
+        let run = state.handed_out[task.index];
+        self.heats.record(&mut state, run, record, self.threads);
+        self.heats.has_news.notify_all();
+    }
+
+    fn runs_left(&self) -> Option<usize> {
+        Some(self.heats.runs_left().iter().sum())
+    }
+}

@@ -1,0 +1,154 @@
+//! `[tune]`: decides which runs to make next, from the journal alone.
+//!
+//! A `race` samples configs from a method's `space` and runs them on common `blocks`. Its `scores`
+//! feed a `surface`, which gives the `standings`: who runs again, and where `sampling` looks next.
+//! `heats` connects the races to the journal and the pool. Their winners then become the campaign's
+//! configs, and are tested as any others are.
+
+mod blocks;
+mod findings;
+mod hazards;
+mod heats;
+mod race;
+mod sampling;
+mod scores;
+mod space;
+mod standings;
+mod surface;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use findings::{Entrant, Findings};
+
+use crate::campaign::Campaign;
+use crate::error::{Error, Result};
+use crate::runner::{self, Observer, Options, Shift};
+use crate::store::{Folder, Lock, Shard, Stored};
+use crate::words::count;
+use heats::{Heats, Steward};
+
+type Rng = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// The journal, and the races that it holds; none without `[tune]`.
+pub(crate) struct History {
+    pub stored: Stored,
+    pub races: Vec<Findings>,
+}
+
+impl History {
+    /// Gives the campaign the finalists of its finished races.
+    pub(crate) fn read(folder: &Folder, campaign: &mut Campaign) -> Result<Self> {
+        let stored = Stored::read(folder, campaign)?;
+        let races = Heats::resume(campaign, &stored, false, false).findings();
+        Ok(Self::concluded(campaign, stored, races))
+    }
+
+    /// Makes all the runs that the campaign lacks. The caller holds the lock through its report.
+    pub(crate) fn complete(
+        folder: &Folder,
+        campaign: &mut Campaign,
+        options: &Options,
+        observer: &mut dyn Observer,
+    ) -> Result<(Self, Lock)> {
+        check_unsharded(campaign, options.selection.shard)?;
+        folder.check_can_hold_tuned(campaign)?;
+        let (stored, lock) = runner::begin(campaign, folder, options, observer)?;
+        let races = race(campaign, folder, &stored, options, observer)?;
+        let stored = if races.is_empty() {
+            stored
+        } else {
+            stored.refreshed_as(folder, campaign, Some(Shard::WHOLE))?
+        };
+        let history = Self::concluded(campaign, stored, races);
+        if !options.signals.is_interrupted() {
+            runner::complete(campaign, folder, &history.stored, options, observer)?;
+        }
+        Ok((history, lock))
+    }
+
+    fn concluded(campaign: &mut Campaign, mut stored: Stored, races: Vec<Findings>) -> Self {
+        for of_a_method in races.chunk_by(|a, b| a.method == b.method) {
+            if of_a_method.iter().all(|race| race.is_over) {
+                let winners = of_a_method
+                    .iter()
+                    .filter_map(|race| Some((race.seed, race.winner()?.settings.clone())));
+                campaign.methods[of_a_method[0].method].grid.name_finalists(winners.collect());
+            }
+        }
+        if !races.is_empty() {
+            stored.inherit_for_finalists(campaign);
+        }
+        Self { stored, races }
+    }
+
+    pub(crate) fn is_racing(&self) -> bool {
+        self.races.iter().any(|race| !race.is_over)
+    }
+
+    /// One line for each race.
+    pub(crate) fn race_lines(&self, campaign: &Campaign) -> Vec<String> {
+        let line = |race: &Findings| {
+            let (method, limit) = (
+                &campaign.methods[race.method],
+                campaign.tuning.as_ref().map(|tuning| tuning.limit),
+            );
+            let most = limit.and_then(|limit| limit.runs).map(|most| format!(" of {most}"));
+            let seconds = limit
+                .and_then(|limit| limit.seconds)
+                .map(|most| format!(", {:.0} of {most} s", race.seconds));
+            let leader = race.entrants.first().map(|leader| {
+                let state = if race.winner().is_some() { "won by" } else { "led by" };
+                format!(
+                    ", {}, {state} {}",
+                    count(race.entrants.len(), "config"),
+                    method.label_of(&leader.settings)
+                )
+            });
+            let [most, seconds, leader] = [most, seconds, leader].map(Option::unwrap_or_default);
+            format!(
+                "Race of `{}`, seed {}: {}{most} runs{seconds}{leader}",
+                method.name, race.seed, race.runs
+            )
+        };
+        self.races.iter().map(line).collect()
+    }
+}
+
+pub(crate) fn check_unsharded(campaign: &Campaign, shard: Shard) -> Result<()> {
+    if campaign.tuning.is_some() && shard != Shard::WHOLE {
+        let error = Error::new(
+            "a campaign with `[tune]` cannot be split into shards, as each run depends on earlier ones",
+        );
+        return Err(error
+            .in_file(&campaign.path)
+            .help("remove --shard, and give it more --threads"));
+    }
+    Ok(())
+}
+
+fn race(
+    campaign: &Campaign,
+    folder: &Folder,
+    stored: &Stored,
+    options: &Options,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Findings>> {
+    let heats = Heats::resume(campaign, stored, options.selection.retry_failed, options.keep_going);
+    if heats.has_work() && !options.signals.is_interrupted() {
+        let methods: Vec<_> = campaign.methods.iter().zip(heats.runs_left()).collect();
+        for (method, _) in methods.iter().filter(|(_, runs)| *runs > 0) {
+            method.check_runnable().map_err(|error| error.in_file(&campaign.path))?;
+        }
+        observer.note(&format!(
+            "{}: racing on {}",
+            campaign.name,
+            count(campaign.training().len(), "instance")
+        ));
+        runner::warn_before_runs(campaign, stored, options, observer);
+        let shift = Shift::begin(Some(campaign.resolved()), &methods, folder, stored, options)?;
+        let steward = Steward { heats: &heats, threads: options.threads };
+        shift.drain(heats.tasks(options.signals), options.threads, &steward, observer)?;
+        shift.end(observer);
+    }
+    Ok(heats.findings())
+}

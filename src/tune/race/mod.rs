@@ -1,0 +1,200 @@
+//! One race: the sequence of its runs, as a pure function of their outcomes.
+//!
+//! Runs are planned in batches. A batch knows the outcomes of all runs up to a fixed distance before
+//! it, and no others. So many runs can be under way, and neither their order of ending nor the number
+//! of threads changes anything. No plan looks at the limit, so a longer race begins as a shorter one.
+
+mod plan;
+
+use std::collections::HashSet;
+
+use rand::SeedableRng;
+
+use super::Rng;
+use super::blocks::Blocks;
+use super::scores::Scores;
+use super::space::{Point, Space};
+use super::standings::Standings;
+use super::surface::Shape;
+use crate::campaign::{MethodEntry, RaceLimit, RankBy, Subject};
+use crate::digest::{Hasher, Id};
+use crate::search::Settings;
+
+pub(super) struct Candidate {
+    pub settings: Settings,
+    pub id: Id,
+    /// `None` for defaults that lie outside the space.
+    pub point: Option<Point>,
+    pub features: Point,
+    planned: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Trial {
+    pub candidate: usize,
+    pub block: usize,
+    /// A place among the training instances.
+    pub instance: usize,
+    pub repeat: u32,
+    pub cutoff: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Outcome {
+    pub cost: Option<f64>,
+    pub has_failed: bool,
+    pub was_cut: bool,
+    pub seconds: f64,
+    /// For how long it would have kept the whole pool busy.
+    pub pool_seconds: f64,
+    /// Without a reference, this is the time to its own best.
+    pub time_to_goal: Option<f64>,
+    pub has_reference: bool,
+}
+
+/// The state when a batch was planned.
+pub(super) struct Stage {
+    /// The batch's first run, and the outcomes that it knew.
+    pub first: usize,
+    pub known: usize,
+    pub leader: Option<usize>,
+    shape: Shape,
+}
+
+pub(super) struct Race<'a> {
+    pub method: &'a MethodEntry,
+    pub seed: u64,
+    pub space: Space<'a>,
+    /// The defaults are the first.
+    pub candidates: Vec<Candidate>,
+    pub trials: Vec<Trial>,
+    outcomes: Vec<Option<Outcome>>,
+    pub stages: Vec<Stage>,
+    /// The runs that were handed out, and the first of them that all have an outcome.
+    started: usize,
+    pub finished: usize,
+    /// The pool's seconds in the finished runs, and in all that have an outcome.
+    pub spent: [f64; 2],
+    pub limit: RaceLimit,
+    rank_by: RankBy,
+    blocks: Blocks,
+    seen: HashSet<Vec<u64>>,
+    ids: HashSet<Id>,
+    rng: Rng,
+}
+
+impl<'a> Race<'a> {
+    pub(super) fn new(
+        method: &'a MethodEntry,
+        seed: u64,
+        instances: &[Subject],
+        limit: RaceLimit,
+        rank_by: RankBy,
+    ) -> Self {
+        let mut rng = Rng::from_seed(Hasher::new("hubsweep race 1").integer(seed).finish());
+        let mut race = Self {
+            method,
+            seed,
+            space: Space::of(method),
+            candidates: Vec::new(),
+            trials: Vec::new(),
+            outcomes: Vec::new(),
+            stages: Vec::new(),
+            started: 0,
+            finished: 0,
+            spent: [0.0; 2],
+            limit,
+            rank_by,
+            blocks: Blocks::new(instances, &mut rng),
+            seen: HashSet::new(),
+            ids: HashSet::new(),
+            rng,
+        };
+        let defaults = method.grid.defaults();
+        race.admit(race.space.point(&defaults), defaults);
+        race
+    }
+
+    fn is_within_limit(&self, runs: usize, seconds: f64) -> bool {
+        self.limit.runs.is_none_or(|most| runs < most)
+            && self.limit.seconds.is_none_or(|most| seconds < most)
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        !self.is_within_limit(self.finished, self.spent[0])
+    }
+
+    /// Whether a run that was handed out has no outcome yet.
+    pub(super) fn is_waiting(&self) -> bool {
+        self.finished < self.started && !self.is_over()
+    }
+
+    /// The number of the next run; `None` if the limit is reached, or outcomes must come first.
+    pub(super) fn next(&mut self) -> Option<usize> {
+        if !self.is_within_limit(self.started, self.spent[1]) {
+            return None;
+        }
+        if self.started == self.trials.len() {
+            let known = self.started.saturating_sub(lag(self.started));
+            if self.finished < known {
+                return None;
+            }
+            self.plan(known);
+        }
+        self.started += 1;
+        Some(self.started - 1)
+    }
+
+    pub(super) fn record(&mut self, run: usize, outcome: Outcome) {
+        self.outcomes[run] = Some(outcome);
+        self.spent[1] += outcome.pool_seconds;
+        while let Some(Some(outcome)) = self.outcomes.get(self.finished).filter(|_| !self.is_over())
+        {
+            (self.finished, self.spent[0]) =
+                (self.finished + 1, self.spent[0] + outcome.pool_seconds);
+        }
+        // The two sums run in different orders, and must agree on whether the limit is reached.
+        if self.finished == self.started {
+            self.spent[1] = self.spent[0];
+        }
+    }
+
+    /// Of the finished runs.
+    pub(super) fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
+        self.outcomes[..self.finished].iter().flatten()
+    }
+
+    /// The first runs, with their outcomes.
+    pub(super) fn runs(&self, count: usize) -> Vec<(&Trial, &Outcome)> {
+        self.trials.iter().zip(self.outcomes[..count].iter().flatten()).collect()
+    }
+
+    fn scores(&self, count: usize) -> Scores {
+        Scores::new(
+            &self.runs(count),
+            self.candidates.len(),
+            self.rank_by,
+            self.method.budget.seconds,
+        )
+    }
+
+    /// After the finished runs, whatever has been planned beyond them.
+    pub(super) fn standings(&self) -> Standings {
+        let stage = self.stages.iter().rfind(|stage| stage.first < self.finished);
+        let mut shape =
+            stage.map_or_else(|| Shape::usual(self.space.choices()), |stage| stage.shape.clone());
+        Standings::new(
+            &self.candidates,
+            self.blocks.window(),
+            self.scores(self.finished),
+            &mut shape,
+            None,
+        )
+    }
+}
+
+/// How many of the runs before this one may still be under way when it is planned. It soon keeps 64
+/// cores busy, and more in a long race.
+fn lag(run: usize) -> usize {
+    (8 + run / 2).min(64 + run / 16)
+}

@@ -1,0 +1,162 @@
+//! The next batch of a race: who runs again, who is new, and when a run is cut off.
+
+use super::{Candidate, Race, Stage, Trial};
+use crate::campaign::RankBy;
+use crate::search::Settings;
+use crate::tune::sampling;
+use crate::tune::space::Point;
+use crate::tune::standings::Standings;
+use crate::tune::surface::Shape;
+
+const FIRST_BATCH: usize = 48;
+
+/// The runs that a new config gets, and one that shows promise.
+const FIRST_RUNG: usize = 2;
+const SECOND_RUNG: usize = 6;
+
+/// A run is cut off at this many times the longest time of the leader, but never sooner than this.
+const CUTOFF_FACTOR: f64 = 4.0;
+const SHORTEST_CUTOFF: f64 = 0.01;
+
+impl Race<'_> {
+    pub(super) fn plan(&mut self, known: usize) {
+        let first = self.trials.len();
+        let mut shape = self
+            .stages
+            .last()
+            .map_or_else(|| Shape::usual(self.space.choices()), |stage| stage.shape.clone());
+        if known == 0 {
+            self.plan_the_start();
+            return self.stages.push(Stage { first, known, leader: None, shape });
+        }
+        let standings = Standings::new(
+            &self.candidates,
+            self.blocks.window(),
+            self.scores(known),
+            &mut shape,
+            Some(&mut self.rng),
+        );
+        while self.trials.len() < first + (first / 32).max(16) {
+            let (candidate, runs) = self
+                .promotion(&standings)
+                .or_else(|| self.newcomer(&standings))
+                .unwrap_or_else(|| self.encore(&standings));
+            for _ in 0..runs {
+                self.add_trial(candidate);
+            }
+        }
+        self.set_cutoffs(&standings, first, known);
+        self.stages.push(Stage { first, known, leader: standings.leader(), shape });
+    }
+
+    fn plan_the_start(&mut self) {
+        for point in sampling::spread(&self.space, FIRST_BATCH / FIRST_RUNG - 1, &mut self.rng) {
+            self.admit(Some(point.clone()), self.space.settings(&point));
+        }
+        for turn in 0..FIRST_BATCH {
+            self.add_trial(turn / FIRST_RUNG % self.candidates.len());
+        }
+    }
+
+    /// Successive halving without rounds: a config that is among the best of those that have reached
+    /// its rung goes on to the next. Returns it with the runs that this takes.
+    fn promotion(&self, standings: &Standings) -> Option<(usize, usize)> {
+        let (window, planned) =
+            (self.blocks.window(), |candidate: usize| self.candidates[candidate].planned);
+        let most = standings.ranked.iter().map(|&(candidate, _)| planned(candidate)).max()?;
+        let mut rungs = vec![FIRST_RUNG, SECOND_RUNG, window];
+        while let Some(&top) = rungs.last().filter(|&&top| top <= most) {
+            rungs.push(2 * top);
+        }
+        rungs.windows(2).rev().find_map(|pair| {
+            let &[rung, next] = pair else { return None };
+            let has_reached = |candidate: &usize| standings.scores.of[*candidate].runs >= rung;
+            let reached = standings.scores.of.iter().filter(|score| score.runs >= rung).count();
+            let places = reached as f64 / if rung < window { 4.0 } else { 3.0 };
+            let mut best = standings
+                .ranked
+                .iter()
+                .map(|&(candidate, _)| candidate)
+                .filter(has_reached)
+                .take(places as usize);
+            // Sampling improves, so newcomers keep entering the best. Their places are limited.
+            let promoted =
+                self.candidates.iter().filter(|candidate| candidate.planned >= next).count();
+            let chosen = best
+                .find(|&candidate| planned(candidate) < next)
+                .filter(|_| (promoted as f64) < 1.2 * places)?;
+            Some((chosen, next - planned(chosen)))
+        })
+    }
+
+    fn newcomer(&mut self, standings: &Standings) -> Option<(usize, usize)> {
+        let is_new = |features: &Point| !self.seen.contains(&bits(features));
+        let point =
+            sampling::promising(&self.space, &self.candidates, standings, is_new, &mut self.rng)?;
+        Some((self.admit(Some(point.clone()), self.space.settings(&point))?, FIRST_RUNG))
+    }
+
+    /// When a grid has nothing new, the runs go to the contender that has had fewest.
+    fn encore(&self, standings: &Standings) -> (usize, usize) {
+        let best_two = standings.ranked.iter().copied().take(2);
+        let contenders =
+            standings.contenders().take(8).chain(best_two).map(|(candidate, _)| candidate);
+        (
+            contenders.min_by_key(|&candidate| self.candidates[candidate].planned).unwrap_or(0),
+            FIRST_RUNG,
+        )
+    }
+
+    /// Limits the new runs of unproven configs to what could still beat the leader.
+    fn set_cutoffs(&mut self, standings: &Standings, first: usize, known: usize) {
+        let (RankBy::Time, Some(limit), Some(leader)) =
+            (self.rank_by, self.method.budget.seconds, standings.leader())
+        else {
+            return;
+        };
+        let runs = self.trials[..known].iter().zip(&standings.scores.losses);
+        let times: Vec<(usize, f64)> = runs
+            .filter(|(trial, _)| trial.candidate == leader)
+            .map(|(trial, &time)| (trial.instance, time))
+            .collect();
+        let mean = standings.scores.of[leader].mean_loss;
+        for trial in &mut self.trials[first..] {
+            let here = times
+                .iter()
+                .filter(|(instance, _)| *instance == trial.instance)
+                .map(|&(_, time)| time)
+                .reduce(f64::max);
+            let longest =
+                here.unwrap_or_else(|| times.iter().map(|&(_, time)| time).fold(0.0, f64::max));
+            let is_on_trial = trial.candidate != leader && trial.block < self.blocks.window();
+            let cutoff = (CUTOFF_FACTOR * longest.max(mean)).max(SHORTEST_CUTOFF);
+            trial.cutoff = (is_on_trial && cutoff < limit).then_some(cutoff);
+        }
+    }
+
+    /// `None` if it is a candidate already.
+    pub(super) fn admit(&mut self, point: Option<Point>, settings: Settings) -> Option<usize> {
+        let (id, features) = (
+            self.method.id_of(&settings),
+            point.as_ref().map(|point| self.space.features(point)).unwrap_or_default(),
+        );
+        self.seen.insert(bits(&features));
+        if !self.ids.insert(id) {
+            return None;
+        }
+        self.candidates.push(Candidate { settings, id, point, features, planned: 0 });
+        Some(self.candidates.len() - 1)
+    }
+
+    fn add_trial(&mut self, candidate: usize) {
+        let block = self.blocks.of(candidate, self.candidates[candidate].planned);
+        let (instance, repeat) = self.blocks.at(block);
+        self.candidates[candidate].planned += 1;
+        self.trials.push(Trial { candidate, block, instance, repeat, cutoff: None });
+        self.outcomes.push(None);
+    }
+}
+
+fn bits(features: &[f64]) -> Vec<u64> {
+    features.iter().map(|feature| feature.to_bits()).collect()
+}

@@ -1,0 +1,145 @@
+//! A method's configs as points in the unit cube, with one coordinate for each dimension of its grid.
+
+use crate::campaign::{Axis, MethodEntry, Sweep};
+use crate::search::{Settings, Value};
+
+/// Where the model takes a parameter to be while it is inactive.
+const RESTING: f64 = 0.5;
+
+pub(super) type Point = Vec<f64>;
+
+pub(super) struct Space<'a> {
+    method: &'a MethodEntry,
+    pub dimensions: Vec<Dimension<'a>>,
+}
+
+/// One parameter, or several that are zipped.
+pub(super) struct Dimension<'a> {
+    pub members: Vec<&'a Sweep>,
+    /// Whether its values have no order.
+    pub is_choice: bool,
+    /// A list's places, by rising value. Empty for a range, which is in order.
+    order: Vec<usize>,
+}
+
+impl<'a> Dimension<'a> {
+    fn of(members: Vec<&'a Sweep>) -> Self {
+        let Axis::List(values) = &members[0].axis else {
+            return Self { members, is_choice: false, order: Vec::new() };
+        };
+        let numbers: Option<Vec<f64>> = values.iter().map(Value::as_number).collect();
+        let mut order: Vec<usize> = (0..values.len()).collect();
+        if let Some(numbers) = &numbers {
+            order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+        }
+        Self { members, is_choice: numbers.is_none(), order }
+    }
+
+    /// `None` for a searched range.
+    pub(super) fn levels(&self) -> Option<usize> {
+        let axis = &self.members[0].axis;
+        (!matches!(axis, Axis::Span(_))).then(|| axis.len())
+    }
+
+    pub(super) fn value(&self, member: &Sweep, position: f64) -> Value {
+        if let Axis::Span(span) = &member.axis {
+            return span.at(position);
+        }
+        let level = level(position, member.axis.len());
+        member.axis.get(self.order.get(level).copied().unwrap_or(level))
+    }
+
+    /// The one position that stands for all those with the same value.
+    pub(super) fn snapped(&self, position: f64) -> f64 {
+        match &self.members[0].axis {
+            Axis::Span(span) if span.is_whole => {
+                span.at(position).as_number().map_or(position, |whole| span.position(whole))
+            }
+            Axis::Span(_) => position,
+            axis => middle_of(level(position, axis.len()), axis.len()),
+        }
+    }
+
+    /// `None` if the settings lie outside.
+    fn position(&self, settings: &Settings) -> Option<f64> {
+        let first = self.members[0];
+        let Some(value) = settings.get(&first.name) else { return Some(RESTING) };
+        if let Axis::Span(span) = &first.axis {
+            return Some(span.position(value.as_number()?))
+                .filter(|position| (-1e-9..=1.0 + 1e-9).contains(position));
+        }
+        let has_it = |position: &f64| {
+            self.members.iter().all(|member| {
+                settings
+                    .get(&member.name)
+                    .is_none_or(|value| *value == self.value(member, *position))
+            })
+        };
+        (0..first.axis.len()).map(|level| middle_of(level, first.axis.len())).find(has_it)
+    }
+}
+
+fn level(position: f64, levels: usize) -> usize {
+    ((position * levels as f64) as usize).min(levels - 1)
+}
+
+pub(super) fn middle_of(level: usize, levels: usize) -> f64 {
+    (level as f64 + 0.5) / levels as f64
+}
+
+impl<'a> Space<'a> {
+    /// In the order of the names, so that moving a line of the campaign changes no race.
+    pub(super) fn of(method: &'a MethodEntry) -> Self {
+        let mut swept: Vec<&Sweep> = method.grid.swept().iter().collect();
+        swept.sort_by_key(|sweep| &sweep.name);
+        let mut groups: Vec<Vec<&Sweep>> = Vec::new();
+        for sweep in swept {
+            match groups.iter_mut().find(|group| group[0].dimension == sweep.dimension) {
+                Some(group) => group.push(sweep),
+                None => groups.push(vec![sweep]),
+            }
+        }
+        Self { method, dimensions: groups.into_iter().map(Dimension::of).collect() }
+    }
+
+    pub(super) fn settings(&self, point: &[f64]) -> Settings {
+        let values = self.dimensions.iter().zip(point).flat_map(|(dimension, &position)| {
+            dimension
+                .members
+                .iter()
+                .map(move |member| (member.name.clone(), dimension.value(member, position)))
+        });
+        self.method.grid.with_values(values)
+    }
+
+    /// `None` if they lie outside, as a method's defaults may.
+    pub(super) fn point(&self, settings: &Settings) -> Option<Point> {
+        self.dimensions.iter().map(|dimension| dimension.position(settings)).collect()
+    }
+
+    pub(super) fn is_active(&self, dimension: &Dimension, point: &[f64]) -> bool {
+        let grid = &self.method.grid;
+        let value_of = |name: &str| {
+            let swept = self.dimensions.iter().zip(point).find_map(|(dimension, &position)| {
+                Some(dimension.value(
+                    dimension.members.iter().find(|member| &*member.name == name)?,
+                    position,
+                ))
+            });
+            swept.or_else(|| grid.values_of(name).next())
+        };
+        dimension.members.iter().any(|member| grid.conditions.is_active(&member.name, &value_of))
+    }
+
+    /// The point as the model sees it: equal configs have equal features.
+    pub(super) fn features(&self, point: &[f64]) -> Point {
+        let feature = |(dimension, &position): (&Dimension, &f64)| {
+            if self.is_active(dimension, point) { dimension.snapped(position) } else { RESTING }
+        };
+        self.dimensions.iter().zip(point).map(feature).collect()
+    }
+
+    pub(super) fn choices(&self) -> Vec<bool> {
+        self.dimensions.iter().map(|dimension| dimension.is_choice).collect()
+    }
+}

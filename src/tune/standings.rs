@@ -1,0 +1,93 @@
+//! What a race believes of its configs at one moment.
+
+use super::Rng;
+use super::hazards::Hazards;
+use super::race::Candidate;
+use super::scores::Scores;
+use super::surface::{Belief, Sample, Shape, Surface};
+
+/// The work of a fit grows with the cube of this. The first configs, which span the space, always stay.
+const MOST_MODELLED: usize = 150;
+const ALWAYS_MODELLED: usize = 30;
+
+pub(super) struct Standings {
+    pub scores: Scores,
+    pub surface: Surface,
+    /// The candidates that are still in view, from the one that is most surely good.
+    pub ranked: Vec<(usize, Belief)>,
+    /// The best of those that have had a fair number of runs.
+    leader: Option<(usize, Belief)>,
+    hazards: Hazards,
+}
+
+impl Standings {
+    /// With `rng`, the shape is improved on the way.
+    pub(super) fn new(
+        candidates: &[Candidate],
+        window: usize,
+        scores: Scores,
+        shape: &mut Shape,
+        rng: Option<&mut Rng>,
+    ) -> Self {
+        let noise = |candidate: usize| scores.noise / scores.of[candidate].runs as f64;
+        let tried = (0..candidates.len()).filter(|&candidate| scores.of[candidate].runs > 0);
+        let (mut modelled, outside): (Vec<usize>, Vec<usize>) =
+            tried.partition(|&candidate| candidates[candidate].point.is_some());
+        if modelled.len() > MOST_MODELLED {
+            let doubt =
+                |&candidate: &usize| scores.of[candidate].level + 0.5 * noise(candidate).sqrt();
+            modelled[ALWAYS_MODELLED..].sort_by(|a, b| doubt(a).total_cmp(&doubt(b)));
+            modelled.truncate(MOST_MODELLED);
+        }
+        let sample = |&candidate: &usize| Sample {
+            features: candidates[candidate].features.clone(),
+            mean: scores.of[candidate].level,
+            noise: noise(candidate),
+        };
+        let mut surface = Surface::fit(modelled.iter().map(sample).collect(), shape);
+        if let Some(rng) = rng {
+            // The shape is learnt early, while fits are cheap.
+            surface = shape.adapt(surface, (300 / modelled.len().max(1)).clamp(1, 12), rng);
+        }
+        let mut ranked: Vec<(usize, Belief)> = modelled
+            .iter()
+            .enumerate()
+            .map(|(place, &candidate)| (candidate, surface.of_sample(place)))
+            .collect();
+        ranked.extend(outside.into_iter().map(|candidate| {
+            (candidate, Belief { mean: scores.of[candidate].level, variance: noise(candidate) })
+        }));
+        let hazards = Hazards::new(candidates, &scores);
+        for (candidate, belief) in &mut ranked {
+            belief.mean += hazards.at(&candidates[*candidate].features);
+        }
+        let at_worst = |(_, belief): &(usize, Belief)| belief.mean + 0.4 * belief.variance.sqrt();
+        ranked.sort_by(|a, b| at_worst(a).total_cmp(&at_worst(b)).then(a.0.cmp(&b.0)));
+        let enough = ranked
+            .iter()
+            .map(|&(candidate, _)| scores.of[candidate].runs)
+            .max()
+            .unwrap_or(0)
+            .min(window);
+        let leader =
+            ranked.iter().copied().find(|&(candidate, _)| scores.of[candidate].runs >= enough);
+        Self { scores, surface, ranked, leader, hazards }
+    }
+
+    /// The score that a config is expected to have.
+    pub(super) fn forecast(&self, features: &[f64]) -> f64 {
+        self.surface.mean_at(features) + self.hazards.at(features)
+    }
+
+    pub(super) fn leader(&self) -> Option<usize> {
+        self.leader.map(|(candidate, _)| candidate)
+    }
+
+    /// Those that could still be better than the leader. The others are dropped.
+    pub(super) fn contenders(&self) -> impl Iterator<Item = (usize, Belief)> {
+        self.ranked.iter().copied().filter(|(_, belief)| {
+            let leader = self.leader.unwrap_or(self.ranked[0]).1;
+            belief.mean - leader.mean <= 2.0 * (belief.variance + leader.variance).sqrt()
+        })
+    }
+}

@@ -1,0 +1,197 @@
+//! A Gaussian process over the configs, so that each run also informs those nearby.
+//!
+//! Its kernel is the rational quadratic, which needs no `exp`. All sums have a fixed order, so a race
+//! takes the same course on any machine.
+
+use rand::RngExt;
+
+use super::Rng;
+
+/// How quickly the loss changes along each dimension, and how much of it is a config's own.
+#[derive(Clone)]
+pub(super) struct Shape {
+    /// The logarithms of 1 / length², and last that of the own share of the variance.
+    logs: Vec<f64>,
+    choices: Vec<bool>,
+}
+
+/// A config's mean score, and the variance of that mean.
+pub(super) struct Sample {
+    pub features: Vec<f64>,
+    pub mean: f64,
+    pub noise: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Belief {
+    pub mean: f64,
+    pub variance: f64,
+}
+
+pub(super) struct Surface {
+    samples: Vec<Sample>,
+    kernel: Kernel,
+    level: f64,
+    /// The rows of the lower Cholesky factor.
+    factor: Vec<Vec<f64>>,
+    weights: Vec<f64>,
+    /// The logarithm of the posterior density of the shape, but for a constant.
+    evidence: f64,
+}
+
+struct Kernel {
+    variance: f64,
+    own_variance: f64,
+    rates: Vec<(f64, bool)>,
+}
+
+impl Kernel {
+    fn between(&self, one: &[f64], other: &[f64]) -> f64 {
+        let term = |((one, other), &(rate, is_choice)): ((&f64, &f64), &(f64, bool))| {
+            rate * if is_choice {
+                0.5 * f64::from(one != other)
+            } else {
+                (one - other) * (one - other)
+            }
+        };
+        let base = 1.0 + one.iter().zip(other).zip(&self.rates).map(term).sum::<f64>() / 4.0;
+        self.variance / (base * base)
+    }
+}
+
+impl Shape {
+    pub(super) fn usual(choices: Vec<bool>) -> Self {
+        let logs = (0..=choices.len()).map(|place| Self::usual_log(place, choices.len())).collect();
+        Self { logs, choices }
+    }
+
+    fn usual_log(place: usize, dimensions: usize) -> f64 {
+        if place < dimensions { libm::log(20.0 / (dimensions as f64 + 2.0)) } else { -4.0 }
+    }
+
+    fn log_prior(&self) -> f64 {
+        let offsets = self
+            .logs
+            .iter()
+            .enumerate()
+            .map(|(place, log)| log - Self::usual_log(place, self.choices.len()));
+        -offsets.map(|offset| offset * offset).sum::<f64>() / (2.0 * 1.5 * 1.5)
+    }
+
+    /// Tries some changes, and keeps those that explain the samples better.
+    pub(super) fn adapt(&mut self, mut surface: Surface, trials: usize, rng: &mut Rng) -> Surface {
+        for _ in 0..trials {
+            let (mut changed, count) = (self.clone(), self.logs.len());
+            for _ in 0..count.div_ceil(4) {
+                changed.logs[rng.random_range(0..count)] += rng.random_range(-1.2..1.2);
+            }
+            let rival = Surface::over(&surface.samples, &changed);
+            if rival.evidence > surface.evidence {
+                (*self, surface) = (changed, Surface { samples: surface.samples, ..rival });
+            }
+        }
+        surface
+    }
+}
+
+impl Surface {
+    pub(super) fn fit(samples: Vec<Sample>, shape: &Shape) -> Self {
+        let surface = Self::over(&samples, shape);
+        Self { samples, ..surface }
+    }
+
+    /// All of it but the samples.
+    fn over(samples: &[Sample], shape: &Shape) -> Self {
+        let count = samples.len().max(1) as f64;
+        let level = samples.iter().map(|sample| sample.mean).sum::<f64>() / count;
+        let spread =
+            samples.iter().map(|sample| (sample.mean - level) * (sample.mean - level)).sum::<f64>()
+                / count;
+        let variance = 1.5 * spread + 1e-6;
+        let kernel = Kernel {
+            variance,
+            own_variance: variance * (libm::exp(shape.logs[shape.choices.len()]) + 1e-6),
+            rates: shape
+                .logs
+                .iter()
+                .zip(&shape.choices)
+                .map(|(&log, &is_choice)| (libm::exp(log), is_choice))
+                .collect(),
+        };
+        let mut factor: Vec<Vec<f64>> = Vec::with_capacity(samples.len());
+        for (place, sample) in samples.iter().enumerate() {
+            let mut row: Vec<f64> = samples[..place]
+                .iter()
+                .map(|other| kernel.between(&sample.features, &other.features))
+                .collect();
+            solve_lower(&factor, &mut row, 0);
+            let least = kernel.own_variance + sample.noise;
+            row.push((variance + least - dot(&row, &row)).max(least).sqrt());
+            factor.push(row);
+        }
+        let mut weights: Vec<f64> = samples.iter().map(|sample| sample.mean - level).collect();
+        solve_lower(&factor, &mut weights, 0);
+        let volume: f64 = factor.iter().enumerate().map(|(place, row)| libm::log(row[place])).sum();
+        let evidence = shape.log_prior() - volume - dot(&weights, &weights) / 2.0;
+        for (place, row) in factor.iter().enumerate().rev() {
+            weights[place] /= row[place];
+            let solved = weights[place];
+            for (weight, entry) in weights[..place].iter_mut().zip(row) {
+                *weight -= entry * solved;
+            }
+        }
+        Self { samples: Vec::new(), kernel, level, factor, weights, evidence }
+    }
+
+    fn likeness(&self, features: &[f64]) -> Vec<f64> {
+        self.samples.iter().map(|sample| self.kernel.between(features, &sample.features)).collect()
+    }
+
+    /// For a config that has not run.
+    pub(super) fn mean_at(&self, features: &[f64]) -> f64 {
+        self.level + dot(&self.likeness(features), &self.weights)
+    }
+
+    pub(super) fn variance_at(&self, features: &[f64]) -> f64 {
+        let mut likeness = self.likeness(features);
+        solve_lower(&self.factor, &mut likeness, 0);
+        (self.kernel.variance - dot(&likeness, &likeness)).max(0.0) + self.kernel.own_variance
+    }
+
+    pub(super) fn of_sample(&self, place: usize) -> Belief {
+        let Sample { mean, noise, .. } = self.samples[place];
+        let mut unit = vec![0.0; self.samples.len()];
+        unit[place] = 1.0;
+        solve_lower(&self.factor, &mut unit, place);
+        Belief {
+            mean: mean - noise * self.weights[place],
+            variance: (noise - noise * noise * dot(&unit, &unit)).max(0.0),
+        }
+    }
+
+    /// The distance over which the loss changes noticeably along a dimension.
+    pub(super) fn length(&self, dimension: usize) -> f64 {
+        1.0 / self.kernel.rates[dimension].0.sqrt()
+    }
+}
+
+/// The `values` before `first` are zero.
+fn solve_lower(factor: &[Vec<f64>], values: &mut [f64], first: usize) {
+    for (place, row) in factor.iter().enumerate().skip(first) {
+        values[place] =
+            (values[place] - dot(&row[first..place], &values[first..place])) / row[place];
+    }
+}
+
+/// Eight sums side by side, which the compiler may not arrange by itself.
+fn dot(one: &[f64], other: &[f64]) -> f64 {
+    let ((blocks, rest), (other_blocks, other_rest)) =
+        (one.as_chunks::<8>(), other.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (block, other) in blocks.iter().zip(other_blocks) {
+        for lane in 0..8 {
+            sums[lane] += block[lane] * other[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f64>()
+}
