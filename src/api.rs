@@ -9,6 +9,7 @@ use crate::report::{self, Rewrite};
 use crate::runner::{self, Observer, Selection, Signals};
 use crate::search::Registry;
 use crate::store::Folder;
+use crate::tune::History;
 use crate::{Error, Method, cli};
 
 /// The campaign runner, with the built-in methods and any that are registered.
@@ -61,7 +62,7 @@ impl Hubsweep {
     /// # Errors
     /// On bad input, or if `out` cannot be written. A run that fails is counted in the [`Outcome`].
     pub fn run(&self, campaign: impl AsRef<Path>, out: impl AsRef<Path>) -> Result<Outcome, Error> {
-        let (campaign, folder) =
+        let (mut campaign, folder) =
             (Campaign::open(campaign.as_ref(), &self.registry)?, Folder::at(out.as_ref()));
         let threads = self.threads.unwrap_or_else(runner::default_threads);
         let options = runner::Options {
@@ -72,8 +73,8 @@ impl Hubsweep {
             keeper_subcommand: None,
         };
         let mut warnings = Warnings(campaign.warnings.clone());
-        let (stored, _lock) = runner::run(&campaign, &folder, &options, &mut warnings)?;
-        report::publish(&campaign, &folder, stored, Rewrite::IfStale, |analysis| Outcome {
+        let (history, _lock) = History::complete(&folder, &mut campaign, &options, &mut warnings)?;
+        report::publish(&campaign, &folder, history, Rewrite::IfStale, |analysis| Outcome {
             runs: analysis.census.stored(),
             infeasible: analysis.census.infeasible,
             failed: analysis.census.failed(),

@@ -7,7 +7,8 @@ use crate::error::{Error, Result};
 use crate::report::{self, Rewrite};
 use crate::runner;
 use crate::search::Registry;
-use crate::store::{Census, Folder, Lock, Stored};
+use crate::store::{Census, Folder, Lock};
+use crate::tune::History;
 
 /// Write the tables and the report from the stored runs, also while a campaign is unfinished
 #[derive(clap::Args)]
@@ -19,17 +20,19 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let (campaign, folder) = self.location.open(registry)?;
-        write(&campaign, &folder)
+        let (mut campaign, folder) = self.location.open(registry)?;
+        write(&mut campaign, &folder)
     }
 }
 
-pub(super) fn write(campaign: &Campaign, folder: &Folder) -> Result<Exit> {
-    let stored = Stored::read(folder, campaign)?;
+pub(super) fn write(campaign: &mut Campaign, folder: &Folder) -> Result<Exit> {
+    let history = History::read(folder, campaign)?;
+    let stored = &history.stored;
     stored.warnings().iter().for_each(|warning| console::warn(warning));
-    let reasons = runner::reasons(campaign, &stored);
+    let reasons = runner::reasons(campaign, stored);
     // Empty tables must not replace those of the campaign as it was.
-    if Census::total(&Census::by_method(campaign, &stored)).stored() == 0
+    if Census::total(&Census::by_method(campaign, stored)).stored() == 0
+        && history.races.iter().all(|race| race.runs == 0)
         && Lock::live_writers(folder).is_empty()
     {
         let error =
@@ -39,7 +42,7 @@ pub(super) fn write(campaign: &Campaign, folder: &Folder) -> Result<Exit> {
             .fold(error, Error::help)
             .help("make them with `hubsweep run`, or name their folder with --out"));
     }
-    report::publish(campaign, folder, stored, Rewrite::Always, |analysis| {
+    report::publish(campaign, folder, history, Rewrite::Always, |analysis| {
         reasons.iter().filter(|_| analysis.is_partial()).for_each(|reason| console::warn(reason));
         summary::show(analysis, folder)
     })?

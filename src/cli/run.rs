@@ -11,6 +11,7 @@ use crate::report::{self, Rewrite};
 use crate::runner::{self, Selection, Signals, Work, slurm};
 use crate::search::Registry;
 use crate::store::{Census, Folder, Shard, Stored};
+use crate::tune::{self, History};
 use crate::words::count;
 
 /// Run what is missing of a campaign, then write its tables and report
@@ -48,21 +49,21 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let (campaign, folder) = self.location.open(registry)?;
+        let (mut campaign, folder) = self.location.open(registry)?;
         let selection = Selection {
             shard: self.shard.unwrap_or(Shard::WHOLE),
             among: None,
             retry_failed: self.retry_failed,
         };
         if self.dry_run {
-            return dry_run(&campaign, &folder, &selection);
+            return dry_run(&mut campaign, &folder, &selection);
         }
         slurm::check_not_queued(&folder)?;
         let signals = Signals::listen(Exit::Interrupted as i32)?;
         let threads = self.threads.map_or_else(runner::default_threads, usize::from);
-        let (stored, _lock) = runner::run(
-            &campaign,
+        let (history, _lock) = History::complete(
             &folder,
+            &mut campaign,
             &runner::Options {
                 threads,
                 selection,
@@ -81,17 +82,19 @@ impl Arguments {
         // The journal is safe and tables are replaced whole, so a further Ctrl-C need not wait for
         // them.
         signals.allow_exit();
-        let exit = report::publish(&campaign, &folder, stored, Rewrite::IfStale, |analysis| {
+        let exit = report::publish(&campaign, &folder, history, Rewrite::IfStale, |analysis| {
             summary::show(analysis, &folder)
         })??;
         Ok(if signals.is_interrupted() { Exit::Interrupted } else { exit })
     }
 }
 
-fn dry_run(campaign: &Campaign, folder: &Folder, selection: &Selection) -> Result<Exit> {
-    let stored = Stored::read(folder, campaign)?;
+fn dry_run(campaign: &mut Campaign, folder: &Folder, selection: &Selection) -> Result<Exit> {
+    tune::check_unsharded(campaign, selection.shard)?;
+    let history = History::read(folder, campaign)?;
+    let (campaign, stored) = (&*campaign, &history.stored);
     stored.warnings().iter().for_each(|warning| console::warn(warning));
-    let census = Census::total(&Census::by_method(campaign, &stored));
+    let census = Census::total(&Census::by_method(campaign, stored));
     let left = census.left() + if selection.retry_failed { census.failed() } else { 0 };
     let sizes = [
         (campaign.instances.len(), "instance"),
@@ -109,22 +112,32 @@ fn dry_run(campaign: &Campaign, folder: &Folder, selection: &Selection) -> Resul
             folder.root().display()
         ),
     ];
-    lines.extend(runner::proofs_left(campaign, &stored));
+    if history.is_racing() {
+        let [raced, tested] = [campaign.training(), &campaign.instances]
+            .map(|instances| count(instances.len(), "instance"));
+        lines = vec![format!(
+            "{}: races on {raced}; the winners and the defaults then get {} on each of {tested}",
+            campaign.name,
+            count(campaign.repeats as usize, "fresh run")
+        )];
+    }
+    lines.extend(history.race_lines(campaign));
+    lines.extend(runner::proofs_left(campaign, stored));
     if selection.shard != Shard::WHOLE {
         lines.push(format!(
             "shard {} has {} of them",
             selection.shard,
-            Work::find(campaign, &stored, selection).count()
+            Work::find(campaign, stored, selection).count()
         ));
     }
     lines.extend(
-        runner::reasons(campaign, &stored)
+        runner::reasons(campaign, stored)
             .iter()
             .filter(|_| left > 0)
             .map(|reason| format!("  {reason}")),
     );
     lines.extend(readings(campaign));
-    lines.extend(campaign.programs().map(|(method, program)| tracked(method, program, &stored)));
+    lines.extend(campaign.programs().map(|(method, program)| tracked(method, program, stored)));
     console::print(&lines.join("\n"))?;
     stored.drift(campaign).iter().for_each(|warning| console::warn(warning));
     Ok(Exit::Done)

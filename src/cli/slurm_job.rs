@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::runner::{self, Signals, slurm::Snapshot};
 use crate::search::Registry;
 use crate::store::Scratch;
+use crate::tune::History;
 
 /// How a script names it; the submission's folder follows, and for a task its index.
 pub(super) const NAME: &str = "slurm-job";
@@ -22,11 +23,11 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let (snapshot, campaign, folder) = Snapshot::open(&self.submission, registry)?;
+        let (snapshot, mut campaign, folder) = Snapshot::open(&self.submission, registry)?;
         let Some(task) = self.task else {
             // Every task has ended, and one that Slurm killed could not clean up.
             Scratch::sweep(&folder, None);
-            return report::write(&campaign, &folder);
+            return report::write(&mut campaign, &folder);
         };
         let signals = Signals::listen(Exit::Interrupted as i32)?;
         let options = runner::Options {
@@ -36,7 +37,7 @@ impl Arguments {
             keep_going: snapshot.keep_going,
             keeper_subcommand: Some(super::keeper::NAME),
         };
-        runner::run(&campaign, &folder, &options, &mut Console::new())?;
+        History::complete(&folder, &mut campaign, &options, &mut Console::new())?;
         Ok(if signals.is_interrupted() { Exit::Interrupted } else { Exit::Done })
     }
 }

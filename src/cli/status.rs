@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::report::duration;
 use crate::runner::{self, slurm};
 use crate::search::Registry;
-use crate::store::{Census, Folder, Lock, Shard, Stored};
+use crate::store::{Census, Folder, Lock, Shard};
+use crate::tune::History;
 use crate::words::count;
 
 /// Show how far a campaign is, also while it runs
@@ -20,13 +21,14 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let (campaign, folder) = self.location.open(registry)?;
-        let stored = Stored::read(&folder, &campaign)?;
+        let (mut campaign, folder) = self.location.open(registry)?;
+        let history = History::read(&folder, &mut campaign)?;
+        let stored = &history.stored;
         [stored.warnings(), stored.drift(&campaign)]
             .concat()
             .iter()
             .for_each(|warning| console::warn(warning));
-        let by_method = Census::by_method(&campaign, &stored);
+        let by_method = Census::by_method(&campaign, stored);
         let (total, writers) = (Census::total(&by_method), Lock::live_writers(&folder));
 
         let mut lines = vec![format!(
@@ -37,15 +39,24 @@ impl Arguments {
             total.failed(),
             total.left()
         )];
-        let proofs_left = runner::proofs_left(&campaign, &stored);
+        if history.is_racing() {
+            lines = vec![format!(
+                "{}: racing; the winners are tested afterwards",
+                folder.root().display()
+            )];
+        }
+        lines.extend(history.race_lines(&campaign));
+        let proofs_left = runner::proofs_left(&campaign, stored);
         lines.push(match writers[..] {
-            [] if total.left() == 0 && proofs_left.is_none() => "Finished.".to_owned(),
+            [] if total.left() == 0 && proofs_left.is_none() && !history.is_racing() => {
+                "Finished.".to_owned()
+            }
             [] => "No process is running it now.".to_owned(),
             [Shard::WHOLE] => "Running now.".to_owned(),
             _ => format!("{} running now.", count(writers.len(), "shard")),
         });
         lines.extend(proofs_left);
-        if total.left() > 0 {
+        if total.left() > 0 && !history.is_racing() {
             let threads = stored
                 .sittings
                 .last()
@@ -60,7 +71,7 @@ impl Arguments {
                 None => "The time to go is unknown until each method has a run.".to_owned(),
             });
             lines.extend(
-                runner::reasons(&campaign, &stored)
+                runner::reasons(&campaign, stored)
                     .iter()
                     .map(|reason| format!("Since the last run: {reason}.")),
             );
@@ -75,10 +86,16 @@ impl Arguments {
                 )
                 .collect()
         });
-        lines.push(format!(
-            "\n{}",
-            console::table(&["method", "ok", "infeasible", "timeout", "error", "left"], 1, rows)
-        ));
+        if !history.is_racing() {
+            lines.push(format!(
+                "\n{}",
+                console::table(
+                    &["method", "ok", "infeasible", "timeout", "error", "left"],
+                    1,
+                    rows
+                )
+            ));
+        }
         console::print(&lines.join("\n"))?;
         Ok(Exit::Done)
     }

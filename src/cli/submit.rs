@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::runner::Failures;
 use crate::runner::slurm::{Plan, Submitted};
 use crate::search::Registry;
+use crate::tune::History;
 use crate::words::count;
 
 /// Send what is missing of a campaign to Slurm, with a job that then writes the report
@@ -36,10 +37,16 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let (campaign, folder) = self.location.open(registry)?;
+        let (mut campaign, folder) = self.location.open(registry)?;
+        folder.check_can_hold_tuned(&campaign)?;
+        let history = History::read(&folder, &mut campaign)?;
+        let retries =
+            self.retry_failed && history.races.iter().any(|race| race.first_failure.is_some());
         let text = match Plan::new(
             &campaign,
             &folder,
+            &history.stored,
+            history.is_racing() || retries,
             Failures { retry_failed: self.retry_failed, keep_going: self.keep_going },
             super::slurm_job::NAME,
             &mut Console::new(),
@@ -55,7 +62,11 @@ impl Arguments {
                 format!(
                     "Submitted {} as job {array_job}, an array of {}; job {report_job} then \
                      writes the report.\nLogs are in {}; `hubsweep status` shows the progress.",
-                    count(plan.runs(), "run"),
+                    if history.is_racing() {
+                        "the races".to_owned()
+                    } else {
+                        count(plan.runs(), "run")
+                    },
                     count(plan.tasks, "task"),
                     plan.home.display()
                 )

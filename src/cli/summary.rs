@@ -1,6 +1,7 @@
 //! What `run` and `report` print when the tables are written.
 
 use super::{Exit, console};
+use crate::campaign::RankBy;
 use crate::error::Result;
 use crate::report::{Analysis, Verdict, fixed};
 use crate::store::Folder;
@@ -11,6 +12,14 @@ const MOST_CONFIGS: usize = 10;
 pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
     analysis.warnings().iter().for_each(|warning| console::warn(warning));
     let mut blocks = Vec::new();
+    let lessons = analysis.lessons();
+    if (1..=MOST_JOBS).contains(&lessons.len()) {
+        blocks.push(console::table(
+            &["race", "parameter", "winner", "good range", "importance %"],
+            4,
+            lessons,
+        ));
+    }
     blocks.extend((1..=MOST_JOBS).contains(&analysis.jobs.len()).then(|| jobs(analysis)));
     blocks.extend((!analysis.configs.is_empty()).then(|| ranking(analysis)));
     if analysis.configs.len() > MOST_CONFIGS {
@@ -33,7 +42,7 @@ pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
     blocks.extend(analysis.open_gaps());
     let Verdict { headline, detail } = Verdict::of(analysis);
     blocks.push(format!("{headline}.\n{detail}"));
-    blocks.extend(analysis.is_partial().then(|| {
+    blocks.extend((analysis.census.left() > 0).then(|| {
         format!(
             "Partial results: {} of {} runs.",
             analysis.census.stored(),
@@ -48,8 +57,15 @@ pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
         path("tables.md"),
         path("summary.csv")
     ));
-    console::print(&format!("\n{}", blocks.join("\n\n")))?;
-    Ok(if analysis.census.failed() > 0 { Exit::Failures } else { Exit::Done })
+    let has_winners =
+        !analysis.is_racing() && analysis.races.iter().any(|race| race.winner().is_some());
+    let tuned = has_winners.then(|| format!("\nTuned   {}, race.csv", path(Folder::TUNED)));
+    console::print(&format!("\n{}{}", blocks.join("\n\n"), tuned.unwrap_or_default()))?;
+    Ok(if analysis.census.failed() > 0 || analysis.has_a_lost_race() {
+        Exit::Failures
+    } else {
+        Exit::Done
+    })
 }
 
 fn jobs(analysis: &Analysis) -> String {
@@ -83,9 +99,13 @@ fn ranking(analysis: &Analysis) -> String {
             format!("{}/{}", standing.optima, standing.jobs),
             format!("{}/{}", standing.feasible, standing.runs),
         ]
+        .into_iter()
+        .chain(standing.par10().map(|par10| fixed(par10, style.time_digits)))
+        .collect()
     });
     console::table(
-        &["config", "mean rank", "Desv %", "Gap %", "TE s", "optima", "feasible"],
+        &["config", "mean rank", "Desv %", "Gap %", "TE s", "optima", "feasible", "PAR10 s"]
+            [..7 + usize::from(analysis.campaign.rank_by == RankBy::Time)],
         1,
         rows,
     )

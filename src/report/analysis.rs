@@ -8,12 +8,15 @@ use super::comparison::Comparison;
 use super::measures::Measures;
 use super::overtime::{is_late, is_overtime};
 use super::proofs::{Bounded, Optimum};
-use crate::campaign::{Campaign, Config, Subject};
+use crate::campaign::{Campaign, Config, RankBy, Subject};
+use crate::stats::MISS_FACTOR;
 use crate::store::{Census, ConfigRuns, Entry, Stored};
+use crate::tune::Findings;
 
 pub(crate) struct Analysis<'a> {
     pub campaign: &'a Campaign,
     pub stored: &'a Stored,
+    pub races: &'a [Findings],
     pub census: Census,
     /// In the campaign's order.
     pub configs: Vec<Standing<'a>>,
@@ -41,6 +44,9 @@ pub(crate) struct Job {
     pub overtime: usize,
     pub measures: Option<Measures>,
     pub bounded: Bounded,
+    /// The mean time to the goal, if configs are ranked by it, and what a miss counts as there.
+    pub par10: Option<f64>,
+    pub(super) miss_seconds: f64,
 }
 
 /// A config over all its jobs.
@@ -59,6 +65,7 @@ pub(crate) struct Standing<'a> {
     pub(super) times: [f64; 2],
     /// Of Desv, Gap, mean Gap and TE.
     sums: [f64; 4],
+    par10_sum: Option<f64>,
     pub mean_rank: Option<f64>,
 }
 
@@ -79,12 +86,18 @@ impl Standing<'_> {
         self.mean(3)
     }
 
+    /// Over all jobs.
+    pub(crate) fn par10(&self) -> Option<f64> {
+        Some(self.par10_sum? / self.jobs as f64)
+    }
+
     fn mean(&self, measure: usize) -> Option<f64> {
         Some(self.sums[measure] / self.solved as f64).filter(|mean| mean.is_finite())
     }
 
     fn add(&mut self, job: &Job) {
         self.jobs += 1;
+        self.par10_sum = job.par10.map(|par10| par10 + self.par10_sum.unwrap_or(0.0));
         self.runs += job.runs;
         self.feasible += job.feasible;
         self.overtime += job.overtime;
@@ -101,7 +114,7 @@ impl Standing<'_> {
 }
 
 impl<'a> Analysis<'a> {
-    pub(super) fn new(campaign: &'a Campaign, stored: &'a Stored) -> Self {
+    pub(super) fn new(campaign: &'a Campaign, stored: &'a Stored, races: &'a [Findings]) -> Self {
         let standing = |config: Config<'a>| {
             let stored = stored.of_config(config.id());
             Standing {
@@ -116,6 +129,7 @@ impl<'a> Analysis<'a> {
                 overtime: 0,
                 times: [0.0; 2],
                 sums: [0.0; 4],
+                par10_sum: None,
                 mean_rank: None,
             }
         };
@@ -130,6 +144,7 @@ impl<'a> Analysis<'a> {
         let mut analysis = Self {
             campaign,
             stored,
+            races,
             census: Census { planned: campaign.run_count(), ..Census::default() },
             configs: campaign.configs().map(standing).filter(has_runs).collect(),
             jobs: Vec::new(),
@@ -150,20 +165,33 @@ impl<'a> Analysis<'a> {
         let jobs = |configs: usize| {
             (0..configs).flat_map(|config| campaign.seeds.iter().map(move |&seed| (config, seed)))
         };
-        let runs = jobs(self.configs.len()).flat_map(|(config, seed)| {
-            runs_of(campaign, self.stored, &self.configs[config], subject, seed)
-        });
-        let lowest = runs.filter_map(Entry::cost).reduce(f64::min);
+        let runs = || {
+            jobs(self.configs.len()).flat_map(|(config, seed)| {
+                runs_of(campaign, self.stored, &self.configs[config], subject, seed)
+                    .map(move |run| (config, run))
+            })
+        };
+        // With the longest limit of all, a short one is no way to make misses cheap.
+        let limit = |run: &Entry, config: usize| {
+            self.configs[config].config.method.budget.seconds.unwrap_or(run.seconds)
+        };
+        let limits = runs().map(|(config, run)| limit(run, config));
+        let miss_seconds = MISS_FACTOR * limits.fold(0.0, f64::max);
+        let lowest = runs().map(|(_, run)| run).filter_map(Entry::cost).reduce(f64::min);
         let optimum = Optimum::of(subject, self.stored.proofs.of(subject), lowest);
         self.optima.push(optimum);
         let (mut feasible, mut records) = (Vec::new(), self.stored.records());
         for (config, seed) in jobs(self.configs.len()) {
             let (mut runs, mut overtime, method) = (0, 0, self.configs[config].config.method);
-            let mut bounded = Bounded::default();
+            let (mut bounded, mut goal_seconds) =
+                (Bounded::default(), (campaign.rank_by == RankBy::Time).then_some(0.0));
             feasible.clear();
             for entry in runs_of(campaign, self.stored, &self.configs[config], subject, seed) {
                 runs += 1;
                 bounded.add(entry, &optimum);
+                if let Some(sum) = &mut goal_seconds {
+                    *sum += optimum.time_to_goal(entry, &mut records).unwrap_or(miss_seconds);
+                }
                 feasible.extend(entry.cost().map(|cost| (cost, entry.seconds)));
                 self.census.count(entry);
                 // Only a run that lasted too long can have answered too late.
@@ -190,6 +218,8 @@ impl<'a> Analysis<'a> {
                     feasible: feasible.len(),
                     overtime,
                     bounded,
+                    par10: goal_seconds.map(|sum| sum / runs as f64),
+                    miss_seconds,
                     measures: optimum
                         .reference
                         .and_then(|reference| Measures::of(&feasible, reference)),
@@ -232,7 +262,7 @@ impl<'a> Analysis<'a> {
     }
 
     pub(crate) fn is_partial(&self) -> bool {
-        self.census.left() > 0
+        self.census.left() > 0 || self.is_racing()
     }
 }
 

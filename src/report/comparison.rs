@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::analysis::{Job, Standing};
-use super::stats::{self, Friedman, Wilcoxon};
 use crate::campaign::Subject;
+use crate::stats::{self, Friedman, Wilcoxon};
 
 /// With fewer instances, no outcome of a two-sided signed-rank test reaches p < 0.05.
 pub(super) const LEAST_INSTANCES: usize = 6;
@@ -82,18 +82,26 @@ impl Comparison {
     }
 }
 
-/// A config's result on an instance, lower being better: first its share of runs without a
-/// feasible solution, then the mean Gap of the others. So a failure can never help it.
-///
-/// The two are packed into an integer. Differences then order the same way, and Gaps that differ
-/// only by rounding tie.
-fn score(jobs: &[Job]) -> i128 {
+/// A config's result on an instance, lower being better: its mean time to the goal if that is what
+/// counts. Else it is first its share of runs without a feasible solution, and then the mean Gap of
+/// the others. So a failure can never help it.
+pub(super) fn score(jobs: &[Job]) -> i128 {
     let (runs, feasible) = jobs
         .iter()
         .fold((0, 0), |(runs, feasible), job| (runs + job.runs, feasible + job.feasible));
+    if let Some(seconds) =
+        jobs.iter().map(|job| Some(job.par10? * job.runs as f64)).sum::<Option<f64>>()
+    {
+        return packed(0, runs, seconds / runs as f64);
+    }
     let gaps: f64 =
         jobs.iter().filter_map(|job| Some(job.measures?.mean_gap * job.feasible as f64)).sum();
-    let failed = ((runs - feasible) as i128) * 1_000_000_000_000 / runs as i128;
-    let gap = (gaps / feasible.max(1) as f64 * 1e9).round() as i64;
-    (failed << 72) + i128::from(gap)
+    packed(runs - feasible, runs, gaps / feasible.max(1) as f64)
+}
+
+/// Differences of these order as the share of failures and then the figure do, and figures that
+/// differ only by rounding tie.
+pub(super) fn packed(failed: usize, runs: usize, figure: f64) -> i128 {
+    ((failed as i128 * 1_000_000_000_000 / runs as i128) << 72)
+        + i128::from((figure * 1e9).round() as i64)
 }

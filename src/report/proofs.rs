@@ -8,7 +8,8 @@ use super::{Analysis, fixed};
 use crate::campaign::{ReportStyle, Subject};
 use crate::problem::{Reference, ReferenceKind, reaches};
 use crate::search::Proof;
-use crate::store::{Entry, Established};
+use crate::stats::time_to_goal;
+use crate::store::{Entry, Established, Records, RunRecord};
 use crate::words::count;
 
 /// A solver's own tolerances may lift its bound by this share.
@@ -61,6 +62,19 @@ impl Optimum {
 
     fn refutes(&self, bound: f64) -> bool {
         self.lowest.is_some_and(|cost| exceeds(bound, cost))
+    }
+
+    /// `None` for a miss.
+    pub(super) fn time_to_goal(&self, run: &Entry, records: &mut Records) -> Option<f64> {
+        self.time_of(run, &records.read(run).ok()?)
+    }
+
+    pub(super) fn time_of(&self, run: &Entry, record: &RunRecord) -> Option<f64> {
+        time_to_goal(
+            record,
+            self.reference.map(|reference| reference.value),
+            self.accepts_proof(run),
+        )
     }
 
     pub(super) fn accepts_proof(&self, run: &Entry) -> bool {

@@ -3,6 +3,7 @@
 use super::Analysis;
 use super::comparison::{LEAST_INSTANCES, Pair};
 use super::format::p_value;
+use crate::campaign::RankBy;
 use crate::words::count;
 
 pub(super) const SIGNIFICANCE: f64 = 0.05;
@@ -14,7 +15,11 @@ pub(crate) struct Verdict {
 
 impl Verdict {
     pub(crate) fn of(analysis: &Analysis) -> Self {
-        let mut verdict = Self::by_rank(analysis);
+        let mut verdict =
+            super::tuning::verdict(analysis).unwrap_or_else(|| Self::by_rank(analysis));
+        if analysis.campaign.rank_by == RankBy::Time && analysis.configs.len() > 1 {
+            verdict.detail += " Configs are compared by their time to the reference or the proof; a miss counts as ten times the limit.";
+        }
         let mut late =
             analysis.leaders.iter().filter(|&&config| analysis.configs[config].overtime > 0);
         if let Some(&first) = late.next() {

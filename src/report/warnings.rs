@@ -32,6 +32,7 @@ impl Analysis<'_> {
         warnings.extend(self.campaign.methods.iter().filter_map(|method| self.miscounting(method)));
         warnings.extend(self.overtime().take(MOST_OF_A_KIND));
         warnings.extend(self.contradictions().take(MOST_OF_A_KIND));
+        warnings.extend(self.race_warnings().into_iter().take(2 * MOST_OF_A_KIND));
         warnings.extend(self.mixed_cpus());
         warnings.extend(self.diverging_times());
         warnings
@@ -148,7 +149,10 @@ impl Analysis<'_> {
     /// For each config, as one with several threads hides in the sum of all.
     fn diverging_times(&self) -> Vec<String> {
         let of_config = |standing: &Standing| {
-            let divergence = divergence(standing.times, standing.config.threads())?;
+            let divergence = divergence(
+                standing.times,
+                standing.config.method.threads_of(&standing.config.settings()),
+            )?;
             Some(format!("{}: {divergence}", standing.config.label()))
         };
         let mut warnings: Vec<String> = self.configs.iter().filter_map(of_config).collect();

@@ -22,3 +22,4 @@ mod resuming;
 mod slurm;
 mod support;
 mod sweeps;
+mod tuning;

@@ -121,3 +121,15 @@ fn a_cancelled_task_keeps_its_runs_and_a_second_submission_gives_the_local_table
     assert_eq!((lab.results(), lab.recorded()), (unbroken(&original), 24));
     lab.hubsweep("submit --out out").exits(0).prints("Nothing is left");
 }
+
+#[test]
+#[ignore = "needs Slurm: run it under scripts/test-cluster.sh"]
+fn prove_and_tune_work_under_submit() {
+    let lab = cluster_lab("");
+    lab.write("campaign.toml", format!("prove.seconds = 600\ntune.runs = 100\n{SMALL}"));
+    lab.hubsweep("submit --out out").exits(0).prints("an array of 1 task");
+    wait_until(|| lab.path("out/manifest.json").exists());
+    assert_eq!(lab.column("instances", "reference_kind"), ["optimal"; 2]);
+    assert!(lab.path("out/tuned.toml").exists() && lab.manifest()["partial"] == false);
+    lab.hubsweep("submit --out out").exits(0).prints("Nothing is left");
+}

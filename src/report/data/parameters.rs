@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::schema::Schema;
-use crate::campaign::{Campaign, Config};
-use crate::search::Value;
+use crate::campaign::{Campaign, Config, MethodEntry};
+use crate::search::{Settings, Value};
 
 /// The columns that share a table with the parameters. A parameter of such a name gets a prefix.
 const TAKEN: [&str; 36] = [
@@ -69,7 +69,7 @@ pub(super) struct Parameters(Vec<(Arc<str>, Kind)>);
 
 /// A config's values for those columns.
 pub(super) struct Described<'a> {
-    pub config: Config<'a>,
+    pub method: &'a MethodEntry,
     pub label: String,
     values: Vec<Option<Value>>,
 }
@@ -98,13 +98,20 @@ impl Parameters {
     }
 
     pub(super) fn describe<'a>(&self, config: Config<'a>) -> Described<'a> {
-        let mut settings = if self.0.is_empty() { Default::default() } else { config.settings() };
+        self.describe_settings(config.method, config.label(), &config.settings())
+    }
+
+    pub(super) fn describe_settings<'a>(
+        &self,
+        method: &'a MethodEntry,
+        label: String,
+        settings: &Settings,
+    ) -> Described<'a> {
         let value = |(name, kind): &(Arc<str>, Kind)| {
-            settings.remove(name).map(|value| {
-                if *kind == Kind::Text { Value::Text(value.to_string()) } else { value }
-            })
+            let value = method.grid.active_value(name, settings)?;
+            Some(if *kind == Kind::Text { Value::Text(value.to_string()) } else { value.clone() })
         };
-        Described { config, label: config.label(), values: self.0.iter().map(value).collect() }
+        Described { method, label, values: self.0.iter().map(value).collect() }
     }
 
     pub(super) fn add_columns<'a, Row: 'a>(
@@ -113,7 +120,7 @@ impl Parameters {
         of: for<'r> fn(&'r Row) -> &'r Described<'r>,
     ) -> Schema<'a, Row> {
         let schema = schema
-            .text("method", move |row| Some(&of(row).config.method.name))
+            .text("method", move |row| Some(&of(row).method.name))
             .text("config", move |row| Some(&of(row).label));
         self.0.iter().enumerate().fold(schema, |schema, (place, (name, kind))| {
             let name = &self.column_name(name);

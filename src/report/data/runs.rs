@@ -21,6 +21,7 @@ struct RunRow<'a> {
     is_overtime: bool,
     bound: Option<f64>,
     is_proven: bool,
+    seconds_to_goal: Option<f64>,
     /// What a program got as `{seed}`.
     program_seed: Option<u32>,
     /// The columns that hold its claims.
@@ -47,7 +48,7 @@ pub(super) fn write_runs(
         .map(|method| &*method.name)
         .collect();
     for_each_run(analysis, parameters, |mut run| {
-        let (method, record) = (run.config.config.method, &mut run.record);
+        let (method, record) = (run.config.method, &mut run.record);
         let is_doubtful = record.status == Status::Ok && miscounting.contains(&&*method.name);
         let doubt =
             is_doubtful.then(|| "it seems to count nodes from 0: set `first_node = 0`".to_owned());
@@ -90,14 +91,14 @@ fn for_each_run<'a>(
         for entry in analysis.runs(job) {
             let record = records.read(entry)?;
             let hubs = record.allocation.iter().zip(1..).filter(|(hub, node)| *hub == node);
-            let (subject, method) =
-                (&analysis.campaign.instances[job.instance], config.config.method);
+            let (subject, method) = (&analysis.campaign.instances[job.instance], config.method);
             let stream = || RunKey::stream(subject.id, record.seed, record.repeat);
             visit(RunRow {
                 is_overtime: overtime::is_overtime(method, &record),
                 program_seed: method.program().map(|_| RunKey::short_seed(stream())),
                 claimed: None,
                 bound: entry.bound(),
+                seconds_to_goal: analysis.optima[job.instance].time_of(entry, &record),
                 is_proven: analysis.optima[job.instance].accepts_proof(entry),
                 instance: &subject.name,
                 config: Rc::clone(&config),
@@ -138,6 +139,7 @@ fn run_schema<'a>(parameters: &Parameters) -> Schema<'a, RunRow<'a>> {
         .text(&parameters.yielding("claimed"), |row| row.claimed.as_deref())
         .number(&parameters.yielding("bound"), |row| row.bound)
         .flag(&parameters.yielding("proven"), |row| Some(row.is_proven))
+        .number(&parameters.yielding("seconds_to_goal"), |row| row.seconds_to_goal)
         .integer(&parameters.yielding("tree_nodes"), |row| {
             row.record.tree_nodes().map(|nodes| nodes as i64)
         })
@@ -146,7 +148,7 @@ fn run_schema<'a>(parameters: &Parameters) -> Schema<'a, RunRow<'a>> {
 fn trace_schema<'a>() -> Schema<'a, TraceRow<'a>> {
     Schema::new()
         .text("instance", |row: &TraceRow| Some(row.run.instance))
-        .text("method", |row| Some(&row.run.config.config.method.name))
+        .text("method", |row| Some(&row.run.config.method.name))
         .text("config", |row| Some(&row.run.config.label))
         .integer("seed", |row| Some(row.run.record.seed))
         .integer("repeat", |row| Some(row.run.record.repeat))

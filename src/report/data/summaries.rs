@@ -45,6 +45,7 @@ pub(super) fn write_jobs(
         .number(&parameters.yielding("bound"), |row| row.job.bounded.bound)
         .flag(&parameters.yielding("proven"), |row| Some(analysis.is_proven(row.job)))
         .integer(&parameters.yielding("proofs"), |row| Some(row.job.bounded.proofs))
+        .number(&parameters.yielding("par10"), |row| row.job.par10)
         .number(&parameters.yielding("gap_at_most"), |row| {
             analysis.optima[row.job.instance].widest_gap(row.job.measures?.sol)
         });
@@ -67,7 +68,7 @@ pub(super) fn write_configs(
     }
     let schema = parameters
         .add_columns(Schema::<Row>::new(), |row| &row.config)
-        .text("kind", |row| Some(&row.config.config.method.kind))
+        .text("kind", |row| Some(&row.config.method.kind))
         .integer("jobs", |row| Some(row.standing.jobs))
         .integer("solved", |row| Some(row.standing.solved))
         .integer("runs", |row| Some(row.standing.runs))
@@ -80,7 +81,8 @@ pub(super) fn write_configs(
         .integer("hits", |row| Some(row.standing.hits))
         .number("mean_rank", |row| row.standing.mean_rank)
         .flag("partial", |_| Some(analysis.is_partial()))
-        .integer(&parameters.yielding("overtime"), |row| Some(row.standing.overtime));
+        .integer(&parameters.yielding("overtime"), |row| Some(row.standing.overtime))
+        .number(&parameters.yielding("par10"), |row| row.standing.par10());
     let rows = analysis
         .configs
         .iter()

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use crate::campaign::RankBy;
 use crate::report::comparison::{LEAST_INSTANCES, MOST_FOR_ALL_PAIRS};
 use crate::report::format::{NONE, p_value};
 use crate::report::verdict::SIGNIFICANCE;
 use crate::report::{Analysis, fixed, floored};
 use crate::store::{Status, gist};
+use crate::tune::Findings;
 use crate::words::count;
 
 const MOST_ROWS: usize = 1_000;
@@ -53,7 +55,7 @@ impl Grid {
 }
 
 pub(super) fn ranking(analysis: &Analysis) -> Grid {
-    let style = analysis.campaign.report;
+    let (style, by_time) = (analysis.campaign.report, analysis.campaign.rank_by == RankBy::Time);
     let row = |&config: &usize| {
         let standing = &analysis.configs[config];
         vec![
@@ -67,10 +69,13 @@ pub(super) fn ranking(analysis: &Analysis) -> Grid {
             format!("{} / {}", standing.hits, standing.runs),
             (standing.runs - standing.feasible).to_string(),
         ]
+        .into_iter()
+        .chain(standing.par10().map(|par10| fixed(par10, style.time_digits)))
+        .collect()
     };
     Grid::new(
         &["Config"],
-        &["Mean rank", "Gap %", "Mean Gap %", "Desv %", "TE s", "Optima", "Hits", "No solution"],
+        &["Mean rank", "Gap %", "Mean Gap %", "Desv %", "TE s", "Optima", "Hits", "No solution", "PAR10 s"][..8 + usize::from(by_time)],
         analysis.leaders.iter().map(row),
     )
     .noting(
@@ -78,9 +83,9 @@ pub(super) fn ranking(analysis: &Analysis) -> Grid {
          runs, that reach the reference. ",
     )
     .noting(&analysis.caveat().map(|caveat| caveat + " ").unwrap_or_default())
-    .noting(
+    .noting(if by_time { "On each instance, configs are ranked by PAR10, their mean time to the reference or the proof." } else {
         "On each instance, configs are ranked by their share of runs without a solution, then by \
-         mean Gap.",
+         mean Gap." }
     )
     .out_of(analysis.configs.len(), "methods.csv")
 }
@@ -131,6 +136,33 @@ pub(super) fn pairs(analysis: &Analysis) -> Grid {
             count(comparison.instances, "instance")
         ))
         .out_of(comparison.pairs.len(), "statistics.csv")
+}
+
+pub(super) fn lessons(analysis: &Analysis) -> Grid {
+    Grid::new(&["Race", "Parameter", "Winner", "Good range"], &["Importance %"], analysis.lessons().into_iter()).noting(
+        "The good range holds the ten best configs that were not dropped. Importance is the parameter's \
+         share of what changing one parameter does to them, by the race's model.",
+    )
+}
+
+pub(super) fn races(analysis: &Analysis) -> Grid {
+    let row = |race: &Findings| {
+        let leader = race.entrants.first()?;
+        Some(vec![
+            analysis.race_name(race),
+            analysis.campaign.methods[race.method].label_of(&leader.settings),
+            race.runs.to_string(),
+            race.entrants.len().to_string(),
+            race.entrants.iter().filter(|entrant| !entrant.is_alive).count().to_string(),
+            leader.runs.to_string(),
+        ])
+    };
+    Grid::new(
+        &["Race", "Leader"],
+        &["Runs", "Configs", "Dropped", "Runs of the leader"],
+        analysis.races.iter().filter_map(row),
+    )
+    .noting("race.csv has every config. No other table or plot holds a run of a race.")
 }
 
 pub(super) fn provers(analysis: &Analysis) -> Grid {

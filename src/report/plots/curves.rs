@@ -3,6 +3,7 @@
 use super::axis::Axis;
 use super::canvas::{self, MOST_SERIES, Series};
 use super::{Figure, Section, extent, shown};
+use crate::campaign::RankBy;
 use crate::error::Result;
 use crate::problem::{Reference, reaches};
 use crate::report::Analysis;
@@ -111,8 +112,16 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
         figure(
             "profile",
             "Performance profile",
-            "The share of instances on which a config's mean cost is within a margin of the best \
-             config's. One with a failed or infeasible run never counts.",
+            match analysis.campaign.rank_by {
+                RankBy::Gap => {
+                    "The share of instances on which a config's mean cost is within a margin of the best \
+                 config's. One with a failed or infeasible run never counts."
+                }
+                RankBy::Time => {
+                    "The share of instances on which a config's mean time to the goal is within a margin \
+                 of the fastest config's. A margin of 100% is twice the time."
+                }
+            },
             profile(analysis, leaders)?,
         ),
     ])
@@ -140,13 +149,13 @@ fn median_gap(runs: &[Traced], seconds: f64) -> f64 {
     *gaps.select_nth_unstable_by(runs.len() / 2, f64::total_cmp).1
 }
 
-/// After Dolan and Moré (2002), with cost in the place of time.
+/// After Dolan and Moré (2002), with cost in the place of time unless configs are ranked by it.
 fn profile(analysis: &Analysis, leaders: &[usize]) -> Result<String> {
     let mean_cost = |jobs: &[Job]| {
         let costs = jobs.iter().map(|job| {
-            job.measures
-                .filter(|_| job.feasible == job.runs)
-                .map_or(f64::INFINITY, |measures| measures.mean)
+            let cost =
+                job.measures.filter(|_| job.feasible == job.runs).map(|measures| measures.mean);
+            job.par10.or(cost).unwrap_or(f64::INFINITY)
         });
         costs.sum::<f64>() / jobs.len() as f64
     };

@@ -1,4 +1,4 @@
-//! How each swept parameter, and each pair of them, moves the mean Gap.
+//! How each swept parameter, and each pair of them, moves the measure that configs are ranked by.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -28,7 +28,7 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
             .grid
             .swept()
             .iter()
-            .filter(|sweep| sweep.axis.len() > 1)
+            .filter(|sweep| sweep.axis.len() > 1 && analysis.campaign.tuning.is_none())
             .map(Bins::of)
             .collect();
         let pairs = all
@@ -37,6 +37,9 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
             .flat_map(|(place, x)| all[place + 1..].iter().map(move |y| (x, y)));
         let heat_maps = pairs
             .filter(|(x, y)| x.sweep.dimension != y.sweep.dimension)
+            .filter(|(x, y)| {
+                configs.iter().any(|config| x.of_config(config).and(y.of_config(config)).is_some())
+            })
             .map(|(x, y)| heat_map(configs, x, y));
         for figure in all
             .iter()
@@ -76,8 +79,9 @@ impl<'a> Bins<'a> {
         bins
     }
 
-    fn of_config(&self, standing: &Standing) -> usize {
-        self.bin_of[self.sweep.place(standing.config.index)]
+    /// `None` where the parameter is inactive.
+    fn of_config(&self, standing: &Standing) -> Option<usize> {
+        Some(self.bin_of[standing.config.method.grid.place(self.sweep, standing.config.index)?])
     }
 
     fn horizontal(&self) -> Axis {
@@ -113,12 +117,16 @@ impl Pool {
     }
 }
 
-fn pools(configs: &[Standing], count: usize, place: impl Fn(&Standing) -> usize) -> Vec<Pool> {
+fn pools(
+    configs: &[Standing],
+    count: usize,
+    place: impl Fn(&Standing) -> Option<usize>,
+) -> Vec<Pool> {
     let mut pools = vec![Pool::default(); count];
     for standing in configs {
-        let pool = &mut pools[place(standing)];
-        pool.has_failures |= standing.feasible < standing.runs;
-        if let Some(gap) = standing.mean_gap() {
+        let Some(pool) = place(standing).map(|place| &mut pools[place]) else { continue };
+        pool.has_failures |= standing.feasible < standing.runs && standing.par10().is_none();
+        if let Some(gap) = standing.par10().or(standing.mean_gap()) {
             *pool = Pool {
                 sum: pool.sum + gap,
                 count: pool.count + 1.0,
@@ -128,6 +136,16 @@ fn pools(configs: &[Standing], count: usize, place: impl Fn(&Standing) -> usize)
         }
     }
     pools
+}
+
+/// Its title on an axis, and in a caption.
+fn measure(configs: &[Standing]) -> (&'static str, &'static str) {
+    match configs[0].par10() {
+        Some(_) => {
+            ("PAR10 (s)", "The mean time to the goal, a miss counting as ten times the limit")
+        }
+        None => ("Mean Gap (%)", "The Gap of the average run"),
+    }
 }
 
 fn figure(configs: &[Standing], parameters: &[&Bins], caption: &str, svg: String) -> Figure {
@@ -174,7 +192,7 @@ fn effect(configs: &[Standing], bins: &Bins) -> Result<Figure> {
     );
     let (low, high) = extent(all.iter().flat_map(|series| &series.points).map(|(_, gap)| *gap));
     let svg =
-        canvas::line_plot(&bins.horizontal(), &Axis::linear("Mean Gap (%)", low, high), &all)?;
+        canvas::line_plot(&bins.horizontal(), &Axis::linear(measure(configs).0, low, high), &all)?;
     let flattered: Vec<&str> = pools
         .iter()
         .zip(&bins.labels)
@@ -186,20 +204,16 @@ fn effect(configs: &[Standing], bins: &Bins) -> Result<Figure> {
         1..=5 => format!(" Runs without a solution are left out at {}.", flattered.join(", ")),
         count => format!(" Runs without a solution are left out at {count} of the values."),
     };
-    Ok(figure(
-        configs,
-        &[bins],
-        &format!("The Gap of the average run; lower is better.{warning}"),
-        svg,
-    ))
+    Ok(figure(configs, &[bins], &format!("{}; lower is better.{warning}", measure(configs).1), svg))
 }
 
 fn heat_map(configs: &[Standing], x: &Bins, y: &Bins) -> Result<Figure> {
     let columns = x.labels.len();
     let pools = pools(configs, columns * y.labels.len(), |standing| {
-        y.of_config(standing) * columns + x.of_config(standing)
+        Some(y.of_config(standing)? * columns + x.of_config(standing)?)
     });
     let (low, high) = extent(pools.iter().filter_map(Pool::mean));
+    let digits = if high < 0.1 { 4 } else { 2 };
     // Squaring gives most of the shades to the good end, where the differences matter.
     let gap_at = |depth: f64| low + (high - low) * depth * depth;
     let svg = canvas::svg(632, |area| {
@@ -216,7 +230,7 @@ fn heat_map(configs: &[Standing], x: &Bins, y: &Bins) -> Result<Figure> {
                 depth.map_or(canvas::FAINT, shade).filled(),
             ))?;
             let number = if columns <= 10 && y.labels.len() <= 12 {
-                fixed(pool.mean(), 2)
+                fixed(pool.mean(), digits)
             } else {
                 String::new()
             };
@@ -233,14 +247,14 @@ fn heat_map(configs: &[Standing], x: &Bins, y: &Bins) -> Result<Figure> {
                 )?;
             }
         }
-        canvas::write(area, "Mean Gap (%)", (30, 590), HPos::Left, 200, INK)?;
+        canvas::write(area, measure(configs).0, (30, 590), HPos::Left, 200, INK)?;
         let swatch = (WIDTH - 260) / 5;
         for step in 0..5 {
             let (depth, left) = (f64::from(step) / 4.0, 220 + step * swatch);
             area.draw(&Rectangle::new([(left, 570), (left + swatch, 610)], shade(depth).filled()))?;
             canvas::write(
                 area,
-                &fixed(gap_at(depth), 2),
+                &fixed(gap_at(depth), digits),
                 (left + swatch / 2, 590),
                 HPos::Center,
                 swatch,
@@ -257,7 +271,7 @@ fn heat_map(configs: &[Standing], x: &Bins, y: &Bins) -> Result<Figure> {
     Ok(figure(
         configs,
         &[x, y],
-        &format!("The Gap of the average run; lighter is better.{warning}"),
+        &format!("{}; lighter is better.{warning}", measure(configs).1),
         svg,
     ))
 }

@@ -6,6 +6,7 @@ mod curves;
 mod effects;
 mod map;
 mod proofs;
+mod race;
 mod spread;
 
 use serde::Serialize;
@@ -26,6 +27,7 @@ pub(super) struct Figure {
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Section {
+    Tuning,
     Performance,
     Proofs,
     Parameters,
@@ -33,10 +35,11 @@ pub(super) enum Section {
 }
 
 pub(super) fn draw_all(analysis: &Analysis) -> Result<Vec<Figure>> {
+    let mut figures = Vec::from_iter(race::progress(analysis)?);
     if analysis.census.ok == 0 {
-        return Ok(Vec::new());
+        return Ok(figures);
     }
-    let mut figures = vec![spread::gaps(analysis)?];
+    figures.push(spread::gaps(analysis)?);
     figures.extend(curves::all(analysis)?);
     figures.extend(proofs::over_time(analysis)?);
     figures.extend(effects::all(analysis)?);

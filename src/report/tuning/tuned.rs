@@ -1,0 +1,72 @@
+//! `tuned.toml`: the campaign with each race's winner in the place of its method.
+
+use toml::{Table, Value as Toml};
+
+use crate::campaign::MethodEntry;
+use crate::error::{Error, Result};
+use crate::report::Analysis;
+use crate::search::{Settings, Value};
+use crate::store::Folder;
+
+/// `None` until every race is over, and if none has a winner.
+pub(in crate::report) fn tuned_campaign(analysis: &Analysis) -> Result<Option<String>> {
+    let campaign = analysis.campaign;
+    let has_winners =
+        !analysis.is_racing() && analysis.races.iter().any(|race| race.winner().is_some());
+    let Some(tuning) = campaign.tuning.as_ref().filter(|_| has_winners) else { return Ok(None) };
+    let cannot =
+        |cause: &dyn std::fmt::Display| Error::new(format!("cannot make tuned.toml: {cause}"));
+    let mut typed: Table = campaign.text.parse().map_err(|cause| cannot(&cause))?;
+    let entries = match typed.get("methods") {
+        Some(Toml::Array(entries)) => entries.clone(),
+        entry => Vec::from_iter(entry.cloned()),
+    };
+    let mut methods = Vec::new();
+    for (place, (method, entry)) in campaign.methods.iter().zip(entries).enumerate() {
+        let Toml::Table(entry) = entry else { continue };
+        if !method.grid.has_choices() {
+            methods.push(entry.clone());
+        }
+        for race in analysis.races.iter().filter(|race| race.method == place) {
+            let name = if tuning.seeds.len() > 1 {
+                format!("{}-s{}", method.name, race.seed)
+            } else {
+                method.name.clone()
+            };
+            methods.extend(
+                race.winner()
+                    .map(|winner| with_values(entry.clone(), name, method, &winner.settings)),
+            );
+        }
+    }
+    typed.remove("tune");
+    typed.insert("name".into(), format!("{}-tuned", campaign.name).into());
+    typed.insert("folder".into(), campaign.folder.to_string_lossy().as_ref().into());
+    typed.insert("seeds".into(), vec![tuning.fresh_seed() as i64].into());
+    typed.insert("methods".into(), methods.into());
+    let text = toml::to_string(&typed).map_err(|cause| cannot(&cause))?;
+    Ok(Some(format!(
+        "{}\n# Its seed is one that no race has used, so its runs are a fair sample.\n\n{text}",
+        Folder::TUNED_MARK
+    )))
+}
+
+fn with_values(mut entry: Table, name: String, method: &MethodEntry, settings: &Settings) -> Table {
+    let typed = entry.get("params").and_then(Toml::as_table).into_iter().flat_map(Table::keys);
+    let value = |name: &String| {
+        let value = match method.grid.active_value(name, settings)? {
+            Value::Flag(flag) => Toml::from(*flag),
+            Value::Integer(integer) => Toml::from(*integer),
+            Value::Number(number) => Toml::from(*number),
+            Value::Text(text) => Toml::from(text.as_str()),
+            // A plain list would be swept.
+            Value::List(arguments) => Toml::from(vec![arguments.clone()]),
+        };
+        Some((name.clone(), value))
+    };
+    let params: Table = typed.filter_map(value).collect();
+    entry.remove("zip");
+    entry.insert("name".into(), name.into());
+    entry.insert("params".into(), params.into());
+    entry
+}
