@@ -45,7 +45,11 @@ impl Blocks {
 
     /// The block of a candidate's run, counted from 0.
     pub(super) fn of(&self, candidate: usize, run: usize) -> usize {
-        if run < self.window() { (3 * candidate + run) % self.window() } else { run }
+        let window = self.window();
+        // A stride that divides the window would start every config on the same few instances.
+        let stride =
+            [3, 5, 7].into_iter().find(|stride| !window.is_multiple_of(*stride)).unwrap_or(1);
+        if run < window { (stride * candidate + run) % window } else { run }
     }
 
     /// The place of its instance, and its repeat.

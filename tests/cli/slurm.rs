@@ -123,7 +123,7 @@ fn a_cancelled_task_keeps_its_runs_and_a_second_submission_gives_the_local_table
 }
 
 #[test]
-#[ignore = "needs Slurm: run it under scripts/test-cluster.sh"]
+#[ignore = "needs the Slurm of scripts/test-cluster.sh"]
 fn prove_and_tune_work_under_submit() {
     let lab = cluster_lab("");
     lab.write("campaign.toml", format!("prove.seconds = 600\ntune.runs = 100\n{SMALL}"));

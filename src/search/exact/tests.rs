@@ -13,7 +13,8 @@ struct Setup {
     evaluations: Option<u64>,
 }
 
-const USUAL: Setup = Setup { heuristic_share: 0.1, memory: 1024, evaluations: None };
+/// The limit is only there so that a broken test ends.
+const USUAL: Setup = Setup { heuristic_share: 0.1, memory: 1024, evaluations: Some(20_000_000) };
 const UNAIDED: Setup = Setup { heuristic_share: 0.0, ..USUAL };
 
 /// The plain cost of the solution, the proof, and the evaluations.
@@ -24,7 +25,11 @@ fn solve(model: &Model, setup: Setup) -> (Option<f64>, Proof, u64) {
     let task = Task {
         model,
         settings: &settings,
-        budget: &Budget { evaluations: setup.evaluations, ..Budget::default() },
+        budget: &Budget {
+            evaluations: setup.evaluations,
+            stop_by_own_rule: true,
+            ..Budget::default()
+        },
         target: None,
         stream: tests::stream(1),
         interrupt: &AtomicBool::new(false),
