@@ -17,7 +17,14 @@ from prepare_large import capacities
 
 
 def prove(hubsweep: str, arguments: list[str], value: float | None = None) -> float:
-    command = [hubsweep, "solve", *arguments, "--method=exact", "--seconds=60", "--json"]
+    command = [
+        hubsweep,
+        "solve",
+        *arguments,
+        "--method=exact",
+        "--seconds=60",
+        "--json",
+    ]
     found = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     if not found["proven"] or abs(found["cost"] - (value or found["cost"])) > 0.02:
         raise SystemExit(f"{arguments}: cost {found['cost']}, bound {found['bound']}")
@@ -26,7 +33,11 @@ def prove(hubsweep: str, arguments: list[str], value: float | None = None) -> fl
 
 def arguments_of(row: dict[str, str], files: Path, scratch: Path) -> list[str]:
     name = row["instance"]
-    arguments = [str(files / name) if name.endswith(".txt") else name, "--problem", row["problem"]]
+    arguments = [
+        str(files / name) if name.endswith(".txt") else name,
+        "--problem",
+        row["problem"],
+    ]
     arguments += ["--hubs", row["hubs"]] if row["hubs"] else []
     arguments += ["--distance-scale=0.005"] if "IIIi" in name else []
     if "IIIi" in name and row["problem"] == "csahlp":
@@ -40,17 +51,30 @@ def main() -> None:
     parser.add_argument("hubsweep")
     parser.add_argument("files", type=Path)
     given = parser.parse_args()
-    paper = [f"AP{n}{kind}" for n in (10, 20, 25, 40, 50) for kind in ("LL", "LT", "TL", "TT")]
-    print(f"the paper's 20: {sum(prove(given.hubsweep, [name]) for name in paper):.2f} s")
+    paper = [
+        f"AP{n}{kind}"
+        for n in (10, 20, 25, 40, 50)
+        for kind in ("LL", "LT", "TL", "TT")
+    ]
+    print(
+        f"the paper's 20: {sum(prove(given.hubsweep, [name]) for name in paper):.2f} s"
+    )
     ratios = []
     with tempfile.TemporaryDirectory() as scratch:
         for row in csv.DictReader(Path(__file__).with_name("proof-times.csv").open()):
             arguments = arguments_of(row, given.files, Path(scratch))
             seconds = prove(given.hubsweep, arguments, float(row["value"]))
             ratio = float(row["seconds"]) / seconds
-            print(row["problem"], row["instance"], row["hubs"], f"{seconds:.3f} s, 1/{ratio:.0f}")
+            print(
+                row["problem"],
+                row["instance"],
+                row["hubs"],
+                f"{seconds:.3f} s, 1/{ratio:.0f}",
+            )
             ratios += [] if "IIIi" in row["instance"] else [ratio]
-    print(f"100 and 200 nodes: 1/{geometric_mean(ratios):.0f}, at worst 1/{min(ratios):.0f}")
+    print(
+        f"100 and 200 nodes: 1/{geometric_mean(ratios):.0f}, at worst 1/{min(ratios):.0f}"
+    )
     for name in ("AP200LL", "synthetic2000LL"):
         print(f"{name}: {prove(given.hubsweep, [name]):.2f} s")
 

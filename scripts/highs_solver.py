@@ -69,7 +69,9 @@ def main() -> None:
     cost = {"cost": highs.getObjectiveValue()} if proven else {}
     info = highs.getInfo()
     bound = {"bound": info.mip_dual_bound} if math.isfinite(info.mip_dual_bound) else {}
-    print_solution(columns, solution.col_value, **cost, **bound, tree_nodes=info.mip_node_count)
+    print_solution(
+        columns, solution.col_value, **cost, **bound, tree_nodes=info.mip_node_count
+    )
 
 
 if __name__ == "__main__":
