@@ -27,7 +27,8 @@ impl RunKey {
         Hasher::new("hubsweep stream 1").id(instance).integer(seed).integer(repeat.into()).finish()
     }
 
-    /// What a run is stored under that a race cut off after so many seconds. No sweep finds it there.
+    /// What a run is stored under that a race cut off after so many seconds. No sweep finds it
+    /// there.
     pub(crate) fn cut_config(config: Id, cutoff: f64) -> Id {
         Hasher::new("hubsweep cut 1").id(config).integer(cutoff.to_bits()).finish_id()
     }

@@ -46,14 +46,22 @@ impl MethodEntry {
         }
         let Solver::Program(program) = &self.solver else { return Ok(()) };
         warnings.extend(program.line.dangling_flag(&self.grid).map(|(flag, name)| {
-            format!("{subject}: `{flag}` stays when {{{name}}} is inactive and left out; if they belong together, write \"{flag}={{{name}}}\", or make the two a list in `params`")
+            format!(
+                "{subject}: `{flag}` stays when {{{name}}} is inactive and left out; if they \
+                 belong together, write \"{flag}={{{name}}}\", or make the two a list in \
+                 `params`"
+            )
         }));
         for sweep in self.grid.swept() {
             if let super::Axis::Span(span) = sweep.axis
                 && span.is_whole
                 && span.high - span.low == 1.0
             {
-                warnings.push(format!("{subject}: `{}` takes only its two ends, as they are whole numbers; for all between, write them with a decimal point", sweep.name));
+                warnings.push(format!(
+                    "{subject}: `{}` takes only its two ends, as they are whole numbers; for all \
+                     between, write them with a decimal point",
+                    sweep.name
+                ));
             }
         }
         if program.line.formats().any(|format| format != Format::Instance) {

@@ -150,7 +150,8 @@ impl Resolved {
 }
 
 impl MethodEntry {
-    /// What sets the program apart from an earlier one of its name, and how to keep that one's runs.
+    /// What sets the program apart from an earlier one of its name, and how to keep that one's
+    /// runs.
     pub(crate) fn why_not(
         &self,
         program: &Program,
@@ -194,8 +195,11 @@ impl ResolvedMethod {
             .collect();
         params.extend(swept.iter().map(|sweep| {
             let values = match (&sweep.axis, sweep.axis.len()) {
-(Axis::Span(span), _) => json!({ "from": sweep.axis.get(0), "to": sweep.axis.get(1), "scale": if span.is_logarithmic { "log" } else { "linear" } }),
- (_, count) if count > MOST_SPELT_OUT => {
+                (Axis::Span(span), _) => {
+                    let scale = if span.is_logarithmic { "log" } else { "linear" };
+                    json!({ "from": sweep.axis.get(0), "to": sweep.axis.get(1), "scale": scale })
+                }
+                (_, count) if count > MOST_SPELT_OUT => {
                     let [from, to] = [0, count - 1].map(|index| sweep.axis.get(index));
                     json!({ "from": from, "to": to, "values": count })
                 }

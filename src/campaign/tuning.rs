@@ -1,8 +1,8 @@
 //! The `[tune]` table, and the two halves that it gives a campaign.
 //!
-//! The races have the training instances and the file's seeds. The campaign proper is then the test of
-//! their winners: it has the test instances, one seed that no race has seen them with, and the configs
-//! that `tune` names. So no run that a race picked can reach a table.
+//! The races have the training instances and the file's seeds. The campaign proper is then the test
+//! of their winners: it has the test instances, one seed that no race has seen them with, and the
+//! configs that `tune` names. So no run that a race picked can reach a table.
 
 use std::collections::HashMap;
 

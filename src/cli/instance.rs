@@ -11,7 +11,8 @@ use crate::search::Registry;
 
 #[derive(clap::Args)]
 pub(super) struct InstanceArguments {
-    /// AP25LT, CAB25-p3, synthetic100TT-s7 or the like; an instance file; a workbook; or a table of nodes
+    /// AP25LT, CAB25-p3, synthetic100TT-s7 or the like; an instance file; a workbook; or a table of
+    /// nodes
     #[arg(required_unless_present = "distances")]
     instance: Option<String>,
 

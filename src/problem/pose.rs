@@ -73,11 +73,16 @@ impl Recipe {
             parts.layout += ", distances first";
         }
         if look_exchanged {
-            parts.doubts.push(if parts.order_is_guessed {
-                "the first matrix looks like distances and the second like flows, and so they are read; set `distances_first` to say which"
-            } else {
-                "the flows look like distances, and the distances like flows; if they are exchanged, set `distances_first` to true, and if not, to false"
-            }.to_owned());
+            parts.doubts.push(
+                if parts.order_is_guessed {
+                    "the first matrix looks like distances and the second like flows, and so they \
+                 are read; set `distances_first` to say which"
+                } else {
+                    "the flows look like distances, and the distances like flows; if they are \
+                 exchanged, set `distances_first` to true, and if not, to false"
+                }
+                .to_owned(),
+            );
         }
         Ok(())
     }
@@ -183,7 +188,11 @@ fn normalize(parts: &mut Parts, total: f64, capacities: &[f64]) -> Result<()> {
     }
     parts.flows.iter_mut().for_each(|flow| *flow /= total);
     if total > 1.0 && capacities.iter().all(|capacity| capacity.is_finite() && *capacity > 1.0) {
-        parts.doubts.push("the flows are normalized and the capacities are not, so none of them binds; give them as shares of the total flow".to_owned());
+        parts.doubts.push(
+            "the flows are normalized and the capacities are not, so none of them binds; give \
+             them as shares of the total flow"
+                .to_owned(),
+        );
     }
     Ok(())
 }

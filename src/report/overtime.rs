@@ -22,7 +22,8 @@ pub(super) fn describe(method: &MethodEntry, run: &RunRecord) -> Option<String> 
         (run.trace.last().filter(|_| is_overtime(method, run))?, method.budget.seconds?);
     let in_time = run.trace.iter().rfind(|point| !is_late(method, point.seconds));
     Some(format!(
-        "overtime: the answer came after {:.2} s, with a time limit of {limit} s; in time it had {}",
+        "overtime: the answer came after {:.2} s, with a time limit of {limit} s; in time it had \
+         {}",
         answer.seconds,
         in_time.map_or("none".to_owned(), |point| format!("a cost of {:.2}", point.cost))
     ))

@@ -218,8 +218,8 @@ impl Analysis<'_> {
                 && doubted.insert(job.config)
             {
                 warnings.push(format!(
-                    "FALSE BOUND: {} claims a bound of {bound:.2} on {}, above {what} of {cost:.2}; \
-                     check its model and its tolerances",
+                    "FALSE BOUND: {} claims a bound of {bound:.2} on {}, above {what} of \
+                     {cost:.2}; check its model and its tolerances",
                     self.label(job.config),
                     instance.name
                 ));
@@ -239,8 +239,8 @@ fn doubt(instance: &Subject, optimum: &Optimum, known: Established) -> Option<St
     };
     if let Some(cost) = optimum.lowest.filter(|_| optimum.bound.is_none()) {
         return Some(format!(
-            "FALSE BOUND: {finding}, but a solution costs {cost:.2}; the bound is not used. This is a \
-             fault in hubsweep: please report it"
+            "FALSE BOUND: {finding}, but a solution costs {cost:.2}; the bound is not used. This \
+             is a fault in hubsweep: please report it"
         ));
     }
     match instance.reference {

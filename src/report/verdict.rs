@@ -18,7 +18,8 @@ impl Verdict {
         let mut verdict =
             super::tuning::verdict(analysis).unwrap_or_else(|| Self::by_rank(analysis));
         if analysis.campaign.rank_by == RankBy::Time && analysis.configs.len() > 1 {
-            verdict.detail += " Configs are compared by their time to the reference or the proof; a miss counts as ten times the limit.";
+            verdict.detail += " Configs are compared by their time to the reference or the proof; \
+                 a miss counts as ten times the limit.";
         }
         let mut late =
             analysis.leaders.iter().filter(|&&config| analysis.configs[config].overtime > 0);

@@ -75,7 +75,8 @@ impl<'a> Probation<'a> {
             let log = log.as_ref().map(|log| format!("; see {}", out.join(log).display()));
             Some(format!(
                 "method `{}` is halted with {} left, as its first {} all failed in the same way: \
-                 {}{}. When that is mended, give `run --retry-failed`; `--keep-going` halts nothing",
+                 {}{}. When that is mended, give `run --retry-failed`; `--keep-going` halts \
+                 nothing",
                 method.name,
                 count(trial.put_off.len(), "run"),
                 trial.failures,

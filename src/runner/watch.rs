@@ -117,8 +117,9 @@ impl<'a> Watch<'a> {
             .find(|(_, output)| output.holds_an_answer && is_parallel && self.runs > 1)
         {
             observer.warn(&format!(
-                "method `{name}` writes answers to {file}, which runs in parallel share: if it reads \
-                 that file back, a run may show another's result. Use {{solution}} or {{workdir}}"
+                "method `{name}` writes answers to {file}, which runs in parallel share: if it \
+                 reads that file back, a run may show another's result. Use {{solution}} or \
+                 {{workdir}}"
             ));
         }
     }

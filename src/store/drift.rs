@@ -44,9 +44,9 @@ impl Stored {
                 String::new()
             };
             Some(format!(
-                "method `{}`: {}{more} changed after {} of it had started, so the tables may show an \
-                 older program. To make its runs again, add {rerun}; if the change \
-                 alters no result, add `build = {:?}`",
+                "method `{}`: {}{more} changed after {} of it had started, so the tables may \
+                 show an older program. To make its runs again, add {rerun}; if the change alters \
+                 no result, add `build = {:?}`",
                 method.name,
                 changed.iter().take(MOST_NAMED).cloned().collect::<Vec<_>>().join(", "),
                 count(runs, "run"),

@@ -201,9 +201,9 @@ impl Stored {
                     && method.configs().any(is_lacking)
                 {
                     return Some(format!(
-                        "methods `{0}` and `{1}` shared their runs under an earlier hubsweep, which \
-                         started only `{0}`: what its tables showed for `{1}` was wrong. `{0}` keeps \
-                         those runs, and `run` makes `{1}` its own",
+                        "methods `{0}` and `{1}` shared their runs under an earlier hubsweep, \
+                         which started only `{0}`: what its tables showed for `{1}` was wrong. \
+                         `{0}` keeps those runs, and `run` makes `{1}` its own",
                         other.name, method.name
                     ));
                 }

@@ -1,8 +1,8 @@
 //! The instances and repeats that the configs of a race have in common.
 //!
-//! A block is one repeat of one instance. Each config starts somewhere in a window of the first blocks
-//! and goes round it, so that no single instance decides who is dropped. Beyond the window all take the
-//! same blocks in the same order.
+//! A block is one repeat of one instance. Each config starts somewhere in a window of the first
+//! blocks and goes round it, so that no single instance decides who is dropped. Beyond the window
+//! all take the same blocks in the same order.
 
 use rand::seq::SliceRandom;
 

@@ -1,7 +1,8 @@
 //! Keeps a race some way from values at which runs fail.
 //!
-//! A config beside such values may fail on one run in a hundred, which its own runs will hardly show,
-//! but which outweighs any gain. The surcharge is limited, so a clearly better config still wins.
+//! A config beside such values may fail on one run in a hundred, which its own runs will hardly
+//! show, but which outweighs any gain. The surcharge is limited, so a clearly better config still
+//! wins.
 
 use super::race::Candidate;
 use super::scores::Scores;

@@ -117,7 +117,8 @@ impl History {
 pub(crate) fn check_unsharded(campaign: &Campaign, shard: Shard) -> Result<()> {
     if campaign.tuning.is_some() && shard != Shard::WHOLE {
         let error = Error::new(
-            "a campaign with `[tune]` cannot be split into shards, as each run depends on earlier ones",
+            "a campaign with `[tune]` cannot be split into shards, as each run depends on \
+             earlier ones",
         );
         return Err(error
             .in_file(&campaign.path)

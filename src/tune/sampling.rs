@@ -8,7 +8,8 @@ use super::race::Candidate;
 use super::space::{Point, Space};
 use super::standings::Standings;
 
-/// The best configs, near which new ones are drawn. With few, a noisy race soon stops looking around.
+/// The best configs, near which new ones are drawn. With few, a noisy race soon stops looking
+/// around.
 const PARENTS: usize = 30;
 
 /// These are drawn from the whole space instead.

@@ -1,8 +1,9 @@
 //! Puts the runs of a race on one scale, though its configs have run on different blocks.
 //!
-//! A run's loss is its Gap to the race's best cost, or its time. Its score is ln(1 + loss / unit), where
-//! the unit is the loss of the best configs: near them it is linear, as the mean is, and no hopeless
-//! run drowns their differences. A score is the sum of the config's level, the block's, and noise.
+//! A run's loss is its Gap to the race's best cost, or its time. Its score is ln(1 + loss / unit),
+//! where the unit is the loss of the best configs: near them it is linear, as the mean is, and no
+//! hopeless run drowns their differences. A score is the sum of the config's level, the block's,
+//! and noise.
 
 use super::race::{Outcome, Trial};
 use crate::campaign::RankBy;

@@ -1,4 +1,5 @@
-//! A method's configs as points in the unit cube, with one coordinate for each dimension of its grid.
+//! A method's configs as points in the unit cube, with one coordinate for each dimension of its
+//! grid.
 
 use crate::campaign::{Axis, MethodEntry, Sweep};
 use crate::search::{Settings, Value};

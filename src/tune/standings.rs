@@ -6,7 +6,8 @@ use super::race::Candidate;
 use super::scores::Scores;
 use super::surface::{Belief, Sample, Shape, Surface};
 
-/// The work of a fit grows with the cube of this. The first configs, which span the space, always stay.
+/// The work of a fit grows with the cube of this. The first configs, which span the space, always
+/// stay.
 const MOST_MODELLED: usize = 150;
 const ALWAYS_MODELLED: usize = 30;
 

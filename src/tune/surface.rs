@@ -1,7 +1,7 @@
 //! A Gaussian process over the configs, so that each run also informs those nearby.
 //!
-//! Its kernel is the rational quadratic, which needs no `exp`. All sums have a fixed order, so a race
-//! takes the same course on any machine.
+//! Its kernel is the rational quadratic, which needs no `exp`. All sums have a fixed order, so a
+//! race takes the same course on any machine.
 
 use rand::RngExt;
 

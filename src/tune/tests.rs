@@ -32,7 +32,8 @@ fn bowl(settings: &Settings) -> Option<f64> {
     (number(settings, "penalty") <= 500.0).then_some(1.0 + 50.0 * off * off)
 }
 
-/// Keeps up to `width` runs under way, and ends one of them at random. Also returns the most at once.
+/// Keeps up to `width` runs under way, and ends one of them at random. Also returns the most at
+/// once.
 fn run_race(
     campaign: &Campaign,
     runs: usize,

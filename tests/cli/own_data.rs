@@ -99,7 +99,8 @@ fn the_cab_layout_takes_side_files_and_every_problem() {
     lab.hubsweep("solve cab.txt").exits(2).says("needs fixed costs").says("--fixed-cost");
 }
 
-const CAB: &str = "4\n0 21 3 14\n5 0 17 8\n9 10 0 12\n13 4 15 0\n0 80 67 121\n80 0 74 54\n67 74 0 81\n121 54 81 0\n";
+const CAB: &str = "4\n0 21 3 14\n5 0 17 8\n9 10 0 12\n13 4 15 0\n0 80 67 121\n80 0 74 54\n67 74 0 81\n121 54 \
+     81 0\n";
 const P_MEDIAN: &str = "--problem usaphmp --hubs 2";
 
 #[test]
@@ -108,7 +109,8 @@ fn solve_a_dry_run_and_the_report_say_what_was_read() {
         "file = 'net.txt'\nproblem = 'usaphmp'\nhubs = 2\ntransfer = 0.2\nnormalize_flows = true";
     let lab = Lab::new(&format!("[[methods]]\nkind = 'descent'\n[[instances]]\n{entry}"));
     lab.write("net.txt", CAB);
-    let line = "CAB layout, 4 nodes, total flow 1 (normalized from 131), collection 1 (default), transfer 0.2 (given), distribution 1 (default), distance scale 1 (default)";
+    let line = "CAB layout, 4 nodes, total flow 1 (normalized from 131), collection 1 (default), \
+         transfer 0.2 (given), distribution 1 (default), distance scale 1 (default)";
     lab.hubsweep(&format!("solve net.txt {P_MEDIAN} --transfer 0.2 --normalize-flows"))
         .exits(0)
         .prints(line);
@@ -150,7 +152,8 @@ fn two_tables_serve_solve_and_verify_without_a_first_argument() {
 #[test]
 fn files_keep_their_extension_only_where_their_names_would_clash() {
     let lab = Lab::new(
-        "[[methods]]\nkind = 'descent'\n[[instances]]\nfile = ['4.*', 'net.txt']\nproblem = 'usaphmp'\nhubs = 2",
+        "[[methods]]\nkind = 'descent'\n[[instances]]\nfile = ['4.*', 'net.txt']\nproblem = \
+         'usaphmp'\nhubs = 2",
     );
     for name in ["4.2", "4.3", "net.txt"] {
         lab.write(name, CAB);

@@ -201,7 +201,8 @@ fn exact_agrees_with_a_separate_enumeration_of_cab() {
         };
         let (problem, transfer) = (&row["problem"], &row["transfer"]);
         let solve = format!(
-            "solve CAB25 --problem {problem} --{key} {value} --transfer {transfer} --method exact --json"
+            "solve CAB25 --problem {problem} --{key} {value} --transfer {transfer} --method \
+             exact --json"
         );
         let found: serde_json::Value =
             serde_json::from_str(&lab.hubsweep(&solve).exits(0).stdout).unwrap();

@@ -99,7 +99,8 @@ impl Grid {
         Some(&finalists[config].0)
     }
 
-    /// A program has none that hubsweep knows, so it gets the first of a list and the middle of a range.
+    /// A program has none that hubsweep knows, so it gets the first of a list and the middle of a
+    /// range.
     pub(crate) fn defaults(&self) -> Settings {
         let default = |sweep: &Sweep| match (&sweep.axis, self.declared.get(&sweep.name)) {
             (Axis::Span(span @ Span { default: Some(number), .. }), _) => span.value(*number),
@@ -162,7 +163,11 @@ impl Grid {
 
     /// Whether a value of the parameter is a list of arguments.
     pub(super) fn has_lists(&self, name: &str) -> bool {
-        let lists = |sweep: &Sweep| matches!(&sweep.axis, Axis::List(values) if values.iter().any(|value| matches!(value, Value::List(_))));
+        let is_list = |value: &Value| matches!(value, Value::List(_));
+        let lists = |sweep: &Sweep| match &sweep.axis {
+            Axis::List(values) => values.iter().any(is_list),
+            _ => false,
+        };
         self.swept.iter().any(|sweep| &*sweep.name == name && lists(sweep))
     }
 

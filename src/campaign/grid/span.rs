@@ -55,7 +55,8 @@ impl Span {
         [self.low - margin, self.high + margin].map(|end| self.warp(end))
     }
 
-    /// The value at a position from 0 to 1, with no more digits than tell a thousand positions apart.
+    /// The value at a position from 0 to 1, with no more digits than tell a thousand positions
+    /// apart.
     pub(crate) fn at(&self, position: f64) -> Value {
         let [low, high] = self.warped_ends();
         let warped = low + position * (high - low);

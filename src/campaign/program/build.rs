@@ -112,7 +112,8 @@ impl Build {
 
 pub(in crate::campaign) fn not_at_hand(revision: &str) -> Error {
     Error::new(format!("it lacks runs of revision {revision}, which is not the one at hand")).help(
-        "remove `revision` to make all its runs again, or use `hubsweep report` for the stored ones",
+        "remove `revision` to make all its runs again, or use `hubsweep report` for the stored \
+         ones",
     )
 }
 

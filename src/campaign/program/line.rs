@@ -122,7 +122,8 @@ impl Line {
         })
     }
 
-    /// Each argument with the flag before it, if it is nothing but a parameter that may be inactive.
+    /// Each argument with the flag before it, if it is nothing but a parameter that may be
+    /// inactive.
     fn flagged(&self) -> impl Iterator<Item = (usize, &str, &str)> {
         self.arguments.windows(2).enumerate().filter_map(|(place, pair)| {
             let name = pair[1]

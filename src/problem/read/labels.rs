@@ -1,4 +1,5 @@
-//! The labels of a table of flows or distances: which nodes they name, or are, if no file lists them.
+//! The labels of a table of flows or distances: which nodes they name, or are, if no file lists
+//! them.
 
 use std::collections::HashSet;
 
@@ -162,7 +163,10 @@ fn of_matrix(sheet: &Sheet) -> Result<(Vec<String>, bool)> {
     }
     let ambiguous = || {
         let message = "the first row and column are ambiguous: they could be labels or values";
-        Err(top.error(message.into()).help("label the nodes by name, or from 1 after an empty corner; or fill the corner with its value"))
+        Err(top.error(message.into()).help(
+            "label the nodes by name, or from 1 after an empty corner; or fill the corner with \
+             its value",
+        ))
     };
     if rows.len() == width && width > 1 && !is_number(top.cell(0)) {
         let (across, down): (Vec<&str>, HashSet<&str>) =

@@ -38,7 +38,8 @@ pub(super) fn read(
     Ok(parts)
 }
 
-/// The nodes are those of the distances, which cannot leave one out, unless only the flows name them.
+/// The nodes are those of the distances, which cannot leave one out, unless only the flows name
+/// them.
 fn unlisted(flows: &Sheet, distances: &Sheet) -> Result<(Parts, Vec<Vec<String>>)> {
     let (mut names, has_labels) = labels::infer(distances, Quantity::Distance)?;
     let (of_flows, flows_have_labels) = labels::infer(flows, Quantity::Flow)?;
@@ -84,8 +85,13 @@ pub(super) fn of_workbook(book: &mut Workbook, mark: Option<DecimalMark>) -> Res
         || distances.len() + listed.len() == 0
     {
         return Err(book
-            .doubt("the names of the workbook's sheets do not say which have the flows and the distances")
-            .help(format!("name them: set `flows` to \"{file}#SHEET\", and `distances` or `nodes` likewise"))
+            .doubt(
+                "the names of the workbook's sheets do not say which have the flows and the \
+                 distances",
+            )
+            .help(format!(
+                "name them: set `flows` to \"{file}#SHEET\", and `distances` or `nodes` likewise"
+            ))
             .help(format!("for one instance: --flows '{file}#SHEET' --distances '{file}#SHEET'")));
     }
     let mut sheet =

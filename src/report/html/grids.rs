@@ -75,7 +75,17 @@ pub(super) fn ranking(analysis: &Analysis) -> Grid {
     };
     Grid::new(
         &["Config"],
-        &["Mean rank", "Gap %", "Mean Gap %", "Desv %", "TE s", "Optima", "Hits", "No solution", "PAR10 s"][..8 + usize::from(by_time)],
+        &[
+            "Mean rank",
+            "Gap %",
+            "Mean Gap %",
+            "Desv %",
+            "TE s",
+            "Optima",
+            "Hits",
+            "No solution",
+            "PAR10 s",
+        ][..8 + usize::from(by_time)],
         analysis.leaders.iter().map(row),
     )
     .noting(
@@ -83,10 +93,13 @@ pub(super) fn ranking(analysis: &Analysis) -> Grid {
          runs, that reach the reference. ",
     )
     .noting(&analysis.caveat().map(|caveat| caveat + " ").unwrap_or_default())
-    .noting(if by_time { "On each instance, configs are ranked by PAR10, their mean time to the reference or the proof." } else {
+    .noting(if by_time {
+        "On each instance, configs are ranked by PAR10, their mean time to the reference or the \
+         proof."
+    } else {
         "On each instance, configs are ranked by their share of runs without a solution, then by \
-         mean Gap." }
-    )
+         mean Gap."
+    })
     .out_of(analysis.configs.len(), "methods.csv")
 }
 
@@ -139,9 +152,14 @@ pub(super) fn pairs(analysis: &Analysis) -> Grid {
 }
 
 pub(super) fn lessons(analysis: &Analysis) -> Grid {
-    Grid::new(&["Race", "Parameter", "Winner", "Good range"], &["Importance %"], analysis.lessons().into_iter()).noting(
-        "The good range holds the ten best configs that were not dropped. Importance is the parameter's \
-         share of what changing one parameter does to them, by the race's model.",
+    Grid::new(
+        &["Race", "Parameter", "Winner", "Good range"],
+        &["Importance %"],
+        analysis.lessons().into_iter(),
+    )
+    .noting(
+        "The good range holds the ten best configs that were not dropped. Importance is the \
+         parameter's share of what changing one parameter does to them, by the race's model.",
     )
 }
 
@@ -167,12 +185,17 @@ pub(super) fn races(analysis: &Analysis) -> Grid {
 
 pub(super) fn provers(analysis: &Analysis) -> Grid {
     let (provers, style) = (analysis.provers(), analysis.campaign.report);
-    Grid::new(&["Config"], &["Proven", "Final gap %", "Tree nodes", "Time s"], provers.iter().map(|prover| prover.cells(style)))
-        .noting(
-            "The final gap is the mean share of the cost that the runs without a proof left open. \
-             Tree nodes and time are means over all runs. Nothing checks a program's claimed bound.",
-        )
-        .out_of(provers.len(), "runs.csv")
+    Grid::new(
+        &["Config"],
+        &["Proven", "Final gap %", "Tree nodes", "Time s"],
+        provers.iter().map(|prover| prover.cells(style)),
+    )
+    .noting(
+        "The final gap is the mean share of the cost that the runs without a proof left \
+             open. Tree nodes and time are means over all runs. Nothing checks a program's \
+             claimed bound.",
+    )
+    .out_of(provers.len(), "runs.csv")
 }
 
 pub(super) fn bounds(analysis: &Analysis) -> Grid {

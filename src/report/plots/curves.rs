@@ -114,12 +114,12 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
             "Performance profile",
             match analysis.campaign.rank_by {
                 RankBy::Gap => {
-                    "The share of instances on which a config's mean cost is within a margin of the best \
-                 config's. One with a failed or infeasible run never counts."
+                    "The share of instances on which a config's mean cost is within a margin of \
+                     the best config's. One with a failed or infeasible run never counts."
                 }
                 RankBy::Time => {
-                    "The share of instances on which a config's mean time to the goal is within a margin \
-                 of the fastest config's. A margin of 100% is twice the time."
+                    "The share of instances on which a config's mean time to the goal is within \
+                     a margin of the fastest config's. A margin of 100% is twice the time."
                 }
             },
             profile(analysis, leaders)?,

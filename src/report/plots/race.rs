@@ -33,7 +33,10 @@ pub(super) fn progress(analysis: &Analysis) -> Result<Option<Figure>> {
         section: Section::Tuning,
         file: "race.svg".into(),
         title: "Progress of the race".into(),
-        caption: "The leader after so many runs, as the race now estimates it. Estimates from a race flatter its winners. If the line still falls at its end, raise `runs`.".into(),
+        caption:
+            "The leader after so many runs, as the race now estimates it. Estimates from a race \
+             flatter its winners. If the line still falls at its end, raise `runs`."
+                .into(),
         svg: canvas::line_plot(&Axis::linear("Runs", 0.0, most_runs), &loss, &all)?,
     }))
 }

@@ -65,17 +65,25 @@ impl Analysis<'_> {
             let failure = race.first_failure.as_deref().unwrap_or_default();
             if race.is_halted {
                 warnings.push(format!(
-                    "the race of {name} is halted, as its first runs all failed: {failure}. When that is \
-                     mended, give `run --retry-failed`; `--keep-going` halts nothing"
+                    "the race of {name} is halted, as its first runs all failed: {failure}. When \
+                     that is mended, give `run --retry-failed`; `--keep-going` halts nothing"
                 ));
             } else if failed > 0 {
-                warnings.push(format!("{} failed in the race of {name}, which counted against their configs; first: {failure}", count(failed, "run")));
+                warnings.push(format!(
+                    "{} failed in the race of {name}, which counted against their configs; \
+                     first: {failure}",
+                    count(failed, "run")
+                ));
             }
             for lesson in
                 race.lessons.iter().filter(|lesson| lesson.is_at_an_end && race.winner().is_some())
             {
                 warnings.extend(lesson.winner.as_ref().map(|value| {
-                    format!("the winner of {name} has `{}` = {value}, at the end of its range; a wider range may hold a better one", lesson.name)
+                    format!(
+                        "the winner of {name} has `{}` = {value}, at the end of its range; a \
+                         wider range may hold a better one",
+                        lesson.name
+                    )
                 }));
             }
         }

@@ -81,7 +81,9 @@ pub(in crate::report) fn verdict(analysis: &Analysis) -> Option<Verdict> {
     ));
     if !tuning.has_test_instances() {
         sentences.push(
-            "The seeds were fresh, but the instances were raced on, so it does not show how the winner does on others: mark some with `test = true`.".to_owned(),
+            "The seeds were fresh, but the instances were raced on, so it does not show how the \
+             winner does on others: mark some with `test = true`."
+                .to_owned(),
         );
     }
     say(&headline, &sentences.join(" "))

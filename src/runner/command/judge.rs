@@ -17,7 +17,8 @@ use crate::store::Status;
 /// Of a longer `{solution}` the end is read.
 const LONGEST_FILE: u64 = 16 << 20;
 
-/// Takes the answer in `{solution}` as if it had been printed last, at the time that it was written.
+/// Takes the answer in `{solution}` as if it had been printed last, at the time that it was
+/// written.
 pub(super) fn read_solution(path: &Path, started: SystemTime, ended: &Ended, output: &mut Output) {
     // Opening a named pipe would wait for ever.
     let Some(metadata) = path.metadata().ok().filter(|metadata| metadata.is_file()) else { return };

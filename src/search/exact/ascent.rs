@@ -1,7 +1,7 @@
 //! Raises a subproblem's bound by the volume algorithm (Barahona and Anbil, 2000).
 //!
-//! It steps from the best multipliers so far, in the direction in which a running mean of the relaxed
-//! solutions breaks the constraints. That mean also shows what to branch on.
+//! It steps from the best multipliers so far, in the direction in which a running mean of the
+//! relaxed solutions breaks the constraints. That mean also shows what to branch on.
 
 use std::ops::RangeInclusive;
 

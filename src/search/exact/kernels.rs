@@ -32,8 +32,10 @@ impl Simd {
             let mut gain = zero;
             let rows = blocks_mut(reduced).zip(blocks(costs)).zip(blocks(duals)).zip(blocks(weights));
             if let &[(0, x), (1, y)] = features {
-                for ((((reduced, cost), dual), weight), (east, north)) in rows.zip(blocks(&slopes[0]).zip(blocks(&slopes[1]))) {
-                    let value = load(simd, cost) - load(simd, dual) + (load(simd, east) * x + load(simd, north) * y);
+                let slopes = blocks(&slopes[0]).zip(blocks(&slopes[1]));
+                for ((((reduced, cost), dual), weight), (east, north)) in rows.zip(slopes) {
+                    let transfer = load(simd, east) * x + load(simd, north) * y;
+                    let value = load(simd, cost) - load(simd, dual) + transfer;
                     value.store_array(reduced);
                     let priced = value + load(simd, weight) * price;
                     gain += priced.simd_lt(zero).select(priced, zero);
@@ -53,8 +55,9 @@ impl Simd {
         })
     }
 
-    /// Moves each pair's direction by the difference of its nodes' `places`, shortens it to length 1
-    /// if it is longer, and adds it, weighted, to the `slopes` of the one node and not of the other.
+    /// Moves each pair's direction by the difference of its nodes' `places`, shortens it to length
+    /// 1 if it is longer, and adds it, weighted, to the `slopes` of the one node and not of the
+    /// other.
     pub(super) fn turn(
         self,
         pairs: Triangle,
@@ -70,13 +73,15 @@ impl Simd {
                 let first = row_start(node);
                 let row = start..start + places[0].len() - first;
                 start = row.end;
-                let (own_x, own_y) = (f64x8::splat(simd, places[0][node]), f64x8::splat(simd, places[1][node]));
+                let own_x = f64x8::splat(simd, places[0][node]);
+                let own_y = f64x8::splat(simd, places[1][node]);
                 let (mut sum_x, mut sum_y) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
                 let old = blocks(&from_x[row.clone()]).zip(blocks(&from_y[row.clone()]));
                 let new = blocks_mut(&mut to_x[row.clone()]).zip(blocks_mut(&mut to_y[row.clone()]));
                 let others = blocks(&places[0][first..]).zip(blocks(&places[1][first..]));
                 let theirs = blocks_mut(&mut slope_x[first..]).zip(blocks_mut(&mut slope_y[first..]));
-                for ((((old, new), other), theirs), weight) in old.zip(new).zip(others).zip(theirs).zip(blocks(&weights[row])) {
+                let pairs = old.zip(new).zip(others).zip(theirs).zip(blocks(&weights[row]));
+                for ((((old, new), other), theirs), weight) in pairs {
                     let x = load(simd, old.0) + (own_x - load(simd, other.0));
                     let y = load(simd, old.1) + (own_y - load(simd, other.1));
                     let squared = x * x + y * y;
@@ -108,7 +113,8 @@ impl Simd {
         dispatch!(self.level, simd => {
             for (arc, ([source, target], weight)) in arcs.enumerate() {
                 let [u, v] = to.rows_mut(2 * arc);
-                for (new, old, node) in [(&mut *u, &from[2 * arc], source), (&mut *v, &from[2 * arc + 1], target)] {
+                let (old_u, old_v) = (&from[2 * arc], &from[2 * arc + 1]);
+                for (new, old, node) in [(&mut *u, old_u, source), (&mut *v, old_v, target)] {
                     blocks_mut(new).zip(blocks(old)).for_each(|(new, old)| *new = *old);
                     for &(hub, rise) in &rises[node] {
                         new[hub] = (new[hub] + rise).min(longest);

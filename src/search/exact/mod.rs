@@ -1,9 +1,10 @@
 //! Branch and bound, which proves an optimum without an LP solver.
 //!
-//! A node of the `tree` is a `subproblem`. Its bound is a Lagrangian `relaxation`, in which a linear
-//! function stands in for the `transfer` cost, and which the `ascent` raises. What the bound rules out
-//! becomes `decisions`, which leave a smaller subproblem; when that stalls, `branching` splits it.
-//! `hybrid` and rounding supply the `incumbent`. `docs/proofs.md` says why the bound is valid.
+//! A node of the `tree` is a `subproblem`. Its bound is a Lagrangian `relaxation`, in which a
+//! linear function stands in for the `transfer` cost, and which the `ascent` raises. What the bound
+//! rules out becomes `decisions`, which leave a smaller subproblem; when that stalls, `branching`
+//! splits it. `hybrid` and rounding supply the `incumbent`. `docs/proofs.md` says why the bound is
+//! valid.
 
 mod ascent;
 mod branching;
@@ -163,7 +164,8 @@ impl Search<'_> {
         std::iter::from_fn(|| self.tree.take(dives)).find(|branch| branch.bound < cutoff)
     }
 
-    /// Its duals start from what each node costs in the incumbent, or else at its second cheapest hub.
+    /// Its duals start from what each node costs in the incumbent, or else at its second cheapest
+    /// hub.
     fn root(&mut self, bytes: usize, run: &mut Run) -> Result<Option<Subproblem>, Stop> {
         let (model, allocation) = (self.model, &self.incumbent.allocation);
         let (instance, n, hubs) =

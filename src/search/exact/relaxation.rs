@@ -1,7 +1,7 @@
 //! The Lagrangian relaxation of a subproblem.
 //!
-//! The transfer is linear, and a node is paid its dual for each hub that takes it, instead of having
-//! to have exactly one. Each hub then packs its own knapsack, and the best hubs open.
+//! The transfer is linear, and a node is paid its dual for each hub that takes it, instead of
+//! having to have exactly one. Each hub then packs its own knapsack, and the best hubs open.
 
 use super::decisions::{Contradiction, Decision, Decisions};
 use super::knapsack::{Knapsack, Packing};
@@ -94,9 +94,9 @@ impl<'a> Relaxation<'a> {
             }
         }
         let bound = self.base + select(&mut self.candidates, problem.demand(), &mut self.chosen);
-        // A hub's value is a sum over nodes that gain, so its terms are no larger than the duals and
-        // the slopes; and every hub may be open. A sum of m terms is off by at most m epsilons of
-        // their sizes.
+        // A hub's value is a sum over nodes that gain, so its terms are no larger than the duals
+        // and the slopes; and every hub may be open. A sum of m terms is off by at most m epsilons
+        // of their sizes.
         let sizes = self.magnitude + at.duals.iter().map(|dual| dual.abs()).sum::<f64>();
         let terms = (self.model.nodes() + 2 * problem.transfer.feature_count() + 16) as f64;
         let finite = if bound.is_finite() { bound.abs() } else { 0.0 };

@@ -113,7 +113,8 @@ impl Subproblem {
         )
     }
 
-    /// A node's cost at a hub, with the linear function in place of the transfer to unsettled nodes.
+    /// A node's cost at a hub, with the linear function in place of the transfer to unsettled
+    /// nodes.
     pub(super) fn linear_cost(&self, hub: usize, node: usize) -> f64 {
         let features = self.transfer.features(self.hubs[hub].node, hub).iter();
         self.costs.at(hub, node)

@@ -50,7 +50,8 @@ impl Tree {
         }
     }
 
-    /// The branch with the lowest bound. When memory gets short it is the newest, which soon frees some.
+    /// The branch with the lowest bound. When memory gets short it is the newest, which soon frees
+    /// some.
     pub(super) fn take(&mut self, dives: bool) -> Option<Branch> {
         let number = if dives || self.bytes > self.most_bytes / 2 {
             *self.branches.last_key_value()?.0

@@ -1,8 +1,9 @@
 //! One race: the sequence of its runs, as a pure function of their outcomes.
 //!
-//! Runs are planned in batches. A batch knows the outcomes of all runs up to a fixed distance before
-//! it, and no others. So many runs can be under way, and neither their order of ending nor the number
-//! of threads changes anything. No plan looks at the limit, so a longer race begins as a shorter one.
+//! Runs are planned in batches. A batch knows the outcomes of all runs up to a fixed distance
+//! before it, and no others. So many runs can be under way, and neither their order of ending nor
+//! the number of threads changes anything. No plan looks at the limit, so a longer race begins as a
+//! shorter one.
 
 mod plan;
 

@@ -58,8 +58,8 @@ impl Race<'_> {
         }
     }
 
-    /// Successive halving without rounds: a config that is among the best of those that have reached
-    /// its rung goes on to the next. Returns it with the runs that this takes.
+    /// Successive halving without rounds: a config that is among the best of those that have
+    /// reached its rung goes on to the next. Returns it with the runs that this takes.
     fn promotion(&self, standings: &Standings) -> Option<(usize, usize)> {
         let (window, planned) =
             (self.blocks.window(), |candidate: usize| self.candidates[candidate].planned);

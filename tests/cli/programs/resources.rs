@@ -56,7 +56,8 @@ fn a_program_that_kills_its_keeper_fails_alone() {
 }
 
 /// Holds 64 MiB until it is killed, and says when it does.
-const HOG: &str = "awk 'BEGIN { s = \"x\"; for (i = 0; i < 26; i++) s = s s; system(\"echo >> full\"); while (1) {} }'";
+const HOG: &str = "awk 'BEGIN { s = \"x\"; for (i = 0; i < 26; i++) s = s s; system(\"echo >> full\"); while \
+     (1) {} }'";
 
 #[test]
 #[cfg(target_os = "linux")]

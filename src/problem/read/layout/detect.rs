@@ -51,8 +51,14 @@ pub(super) fn plan(numbers: &Numbers, nodes: usize, stated: Option<Layout>) -> R
     match chosen.objection(numbers) {
         Some(objection) => Err(numbers
             .text
-            .error(numbers.line_of(chosen.parameters().start), format!("this is not the {}: {objection}", chosen.describe()))
-            .help("the parameters are a whole number of hubs, then collection, transfer and distribution")),
+            .error(
+                numbers.line_of(chosen.parameters().start),
+                format!("this is not the {}: {objection}", chosen.describe()),
+            )
+            .help(
+                "the parameters are a whole number of hubs, then collection, transfer and \
+                 distribution",
+            )),
         None => Ok(chosen),
     }
 }

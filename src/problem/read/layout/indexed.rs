@@ -156,10 +156,23 @@ impl Reader<'_> {
         } else {
             let required = |topic: Topic, word: &str| {
                 under(topic, 3)?.ok_or_else(|| {
-                    let headings: Vec<String> = blocks.iter().filter(|block| block.is_of_pairs()).map(|block| format!("`{:.40}`", block.heading)).collect();
+                    let headings: Vec<String> = blocks
+                        .iter()
+                        .filter(|block| block.is_of_pairs())
+                        .map(|block| format!("`{:.40}`", block.heading))
+                        .collect();
                     self.text
-                        .error(main.lines[0], format!("no block of `i j value` has the heading {word}; there is {}", headings.join(", ")))
-                        .help("put FLOW above one block and DISTANCE above another, or give two files as `flows` and `distances`")
+                        .error(
+                            main.lines[0],
+                            format!(
+                                "no block of `i j value` has the heading {word}; there is {}",
+                                headings.join(", ")
+                            ),
+                        )
+                        .help(
+                            "put FLOW above one block and DISTANCE above another, or give two \
+                             files as `flows` and `distances`",
+                        )
                 })
             };
             let (flows, distances) =

@@ -50,7 +50,8 @@ pub(super) fn read(plan: Plan, numbers: &Numbers, parts: &mut Parts) -> Result<(
         }
         _ => {
             parts.without_factors = unusable(
-                "the numbers after n are not p, transfer, collection and distribution, in this order",
+                "the numbers after n are not p, transfer, collection and distribution, in this \
+                 order",
             );
             [None; 3]
         }

@@ -30,7 +30,8 @@ pub(super) enum Shape {
 const LARGEST_LIKELY_FACTOR: f64 = 20.0;
 
 impl Plan {
-    /// Every plan for this many nodes. With two, all rows are as wide, and most variants look alike.
+    /// Every plan for this many nodes. With two, all rows are as wide, and most variants look
+    /// alike.
     pub(super) fn all(nodes: usize) -> impl Iterator<Item = Self> {
         let parameters = [(0, 0), (0, 4), (0, 1), (1, 0), (2, 0), (3, 0), (4, 0)];
         let is_distinct = move |plan: &Self| {

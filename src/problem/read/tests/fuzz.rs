@@ -53,7 +53,8 @@ proptest! {
         let square = [&["A", "B", "C"][..], &["1"], &["1", "2"]]
             .map(|names| (names.len().pow(2), matrix_of(names, &bytes, Quantity::Distance)));
         let unlisted = text(&bytes).and_then(|text| tables::read(None, &text, Some(&text), None));
-        let from_layout = [instance(&bytes), unlisted].into_iter().flatten().map(|parts| (parts.nodes.pow(2), Ok(parts.flows)));
+        let read = [instance(&bytes), unlisted].into_iter().flatten();
+        let from_layout = read.map(|parts| (parts.nodes.pow(2), Ok(parts.flows)));
         for (size, outcome) in square.into_iter().chain([(9, column)]).chain(from_layout) {
             match outcome {
                 Ok(values) => prop_assert!(
@@ -79,10 +80,17 @@ proptest! {
         ),
     ) {
         let xml = String::from_utf8_lossy(&xml);
-        let bytes = if xml.contains("table:") { workbooks::ods(&xml) } else { workbooks::xlsx(&[("flow", &xml), ("cost", &xml)]) };
+        let bytes = match xml.contains("table:") {
+            true => workbooks::ods(&xml),
+            false => workbooks::xlsx(&[("flow", &xml), ("cost", &xml)]),
+        };
         let outcome = workbooks::open(bytes).and_then(|mut book| {
-            tables::of_workbook(&mut book, None).or_else(|_| layout::instance(&book.sheet(Some("flow"), None)?, None, None))
+            tables::of_workbook(&mut book, None)
+                .or_else(|_| layout::instance(&book.sheet(Some("flow"), None)?, None, None))
         });
-        prop_assert!(outcome.map_or_else(|error| error.to_string().contains("book"), |parts| parts.flows.len() == parts.nodes.pow(2)));
+        match outcome {
+            Ok(parts) => prop_assert_eq!(parts.flows.len(), parts.nodes.pow(2)),
+            Err(error) => prop_assert!(error.to_string().contains("book")),
+        }
     }
 }

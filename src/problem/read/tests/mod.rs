@@ -268,7 +268,11 @@ fn two_tables_need_no_nodes_whatever_their_labels() {
 
 #[test]
 fn nodes_are_shown_by_their_city_and_found_by_any_of_their_labels() {
-    let listed = text("Id,City,X coord,Y coord,Fixed Hub Cost,Fixed Link Cost\n7,A,0,0,10,1\n8,B,1,1,20,1\n9,C,2,2,30,1").unwrap();
+    let listed = text(
+        "Id,City,X coord,Y coord,Fixed Hub Cost,Fixed Link \
+         Cost\n7,A,0,0,10,1\n8,B,1,1,20,1\n9,C,2,2,30,1",
+    )
+    .unwrap();
     for labels in [["7", "8", "9"], ["A", "B", "C"], ["0", "1", "2"]] {
         let [a, b, c] = labels;
         let flows = text(format!(",{a},{b},{c}\n{a},0,1.5,2\n{b},3,0,1250\n{c},6,7,0")).unwrap();

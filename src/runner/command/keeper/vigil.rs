@@ -23,7 +23,8 @@ const TICK: Duration = Duration::from_millis(20);
 /// For what a program leaves running, such as a `tee` that still holds its last line.
 const LINGER: Duration = Duration::from_millis(100);
 
-/// Serves until it is dismissed, or hubsweep dies. `parent` is hubsweep, if that is another process.
+/// Serves until it is dismissed, or hubsweep dies. `parent` is hubsweep, if that is another
+/// process.
 pub(super) fn serve(socket: &UnixStream, parent: Option<&Parent>, adopts_orphans: bool) {
     let mut scratch = None;
     let mut take_orders = || {

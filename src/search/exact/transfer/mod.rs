@@ -1,8 +1,8 @@
 //! Linear functions that never exceed the transfer cost between a subproblem's free nodes.
 //!
 //! Each hub has a few features, and each node a slope for each feature. Allocating node i to hub k
-//! then costs `features(k) · slopes(i)`. The slopes are sums over the node's pairs, each of which has
-//! multipliers that the ascent moves. Any multipliers give a valid bound.
+//! then costs `features(k) · slopes(i)`. The slopes are sums over the node's pairs, each of which
+//! has multipliers that the ascent moves. Any multipliers give a valid bound.
 
 mod embedding;
 mod plane;
@@ -27,7 +27,8 @@ pub(super) enum Transfer {
 }
 
 impl Transfer {
-    /// For all nodes and these hubs. `allocation` is a good one, or empty. `None` if `bytes` are too few.
+    /// For all nodes and these hubs. `allocation` is a good one, or empty. `None` if `bytes` are
+    /// too few.
     pub(super) fn new(
         model: &Model,
         hubs: &[usize],
@@ -48,7 +49,8 @@ impl Transfer {
         )
     }
 
-    /// For the nodes at the places `kept`, and the hubs at the places `live`, which are the nodes `hubs`.
+    /// For the nodes at the places `kept`, and the hubs at the places `live`, which are the nodes
+    /// `hubs`.
     pub(super) fn restricted(
         &self,
         model: &Model,
@@ -103,8 +105,8 @@ impl Transfer {
         }
     }
 
-    /// Tries the multipliers that lie `step` from the accepted ones, in the direction that the nodes'
-    /// mean features give, and writes their slopes.
+    /// Tries the multipliers that lie `step` from the accepted ones, in the direction that the
+    /// nodes' mean features give, and writes their slopes.
     pub(super) fn try_step(&mut self, model: &Model, means: &Grid, step: f64, slopes: &mut Grid) {
         match self {
             Self::Plane(plane) => plane.try_step(model.simd, means, step, slopes),

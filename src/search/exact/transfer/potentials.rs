@@ -1,7 +1,7 @@
 //! The bound for any distances: the duals of a transportation problem for each pair of nodes.
 //!
-//! A pair has two potentials over the hubs, with `u[k] + v[l] <= d(k, l)`. A step raises them at the
-//! hubs that its two nodes lean to, and then lowers what breaks that rule.
+//! A pair has two potentials over the hubs, with `u[k] + v[l] <= d(k, l)`. A step raises them at
+//! the hubs that its two nodes lean to, and then lowers what breaks that rule.
 
 use std::collections::HashMap;
 
@@ -107,7 +107,8 @@ impl Potentials {
         [highest(from, &v), v]
     }
 
-    /// For the nodes at the places `kept`, and the hubs at the places `live`, which are the nodes `hubs`.
+    /// For the nodes at the places `kept`, and the hubs at the places `live`, which are the nodes
+    /// `hubs`.
     pub(super) fn restricted(
         &self,
         model: &Model,
