@@ -44,6 +44,12 @@ impl MethodEntry {
                 count(unreferenced, "instance")
             ));
         }
+        if self.kind == Exact::KIND && self.budget.stop_at_reference {
+            warnings.push(format!(
+                "{subject}: `stop_at_reference` ends its runs before their proof; for proofs, give \
+                 it a `budget` of its own"
+            ));
+        }
         let Solver::Program(program) = &self.solver else { return Ok(()) };
         warnings.extend(program.line.dangling_flag(&self.grid).map(|(flag, name)| {
             format!(

@@ -58,7 +58,7 @@ fn the_method_proves_the_reference_without_calling_for_new_runs() {
         "prove = { seconds = 600 }",
         "budget = { evaluations = 3e6, stop_at_reference = true }",
     );
-    lab.run().prints("tree nodes").prints("4/4");
+    lab.run().says("before their proof").prints("tree nodes").prints("4/4");
     lab.run().says("nothing to run");
     assert_eq!(lab.column("instances", "reference_kind"), ["optimal"; 2]);
     assert_eq!(lab.column("summary", "proven"), ["false", "true", "false", "true"]);

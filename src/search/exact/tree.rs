@@ -24,7 +24,9 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub(super) fn new(most_bytes: usize) -> Self {
+    pub(super) fn new(memory: usize) -> Self {
+        // The allocator wastes up to a third, between subproblems of ever other sizes.
+        let most_bytes = memory / 3 * 2;
         Self { branches: BTreeMap::new(), by_bound: BTreeSet::new(), made: 0, bytes: 0, most_bytes }
     }
 
