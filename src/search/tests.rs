@@ -119,6 +119,15 @@ fn a_budget_of_evaluations_is_used_up_and_never_passed() {
 }
 
 #[test]
+fn one_method_of_a_user_may_still_be_called_exact() {
+    let (mut registry, own): (_, std::sync::Arc<dyn Method>) =
+        (Registry::default(), std::sync::Arc::new(Exact));
+    registry.add(own.clone()).unwrap();
+    assert!(std::sync::Arc::ptr_eq(registry.get("exact").unwrap(), &own));
+    assert!(registry.add(own).is_err());
+}
+
+#[test]
 fn a_run_stops_at_its_target() {
     let model = Model::new(testing::generated(15, Tightness::Loose, 1), Simd::chosen());
     for kind in Registry::default().kinds() {

@@ -6,6 +6,7 @@ use super::Rng;
 use super::findings::Findings;
 use super::race::{Outcome, Race};
 use crate::campaign::{Campaign, RaceLimit, RankBy};
+use crate::digest::Hasher;
 use crate::problem::read::Text;
 use crate::search::{Registry, Settings};
 
@@ -120,4 +121,15 @@ fn a_winner_at_the_end_of_its_range_is_noticed_unless_the_method_ends_there() {
     let is_at_an_end =
         |name: &str| found.lessons.iter().any(|lesson| lesson.name == name && lesson.is_at_an_end);
     assert!(is_at_an_end("cooling") && !is_at_an_end("node_moves"));
+}
+
+/// If this fails, users' stored races would take another course, and lose their runs.
+#[test]
+fn a_race_takes_its_pinned_course() {
+    let (found, course, _) = run_race(&campaign(RANGES), 300, 1, bowl);
+    let hasher = course.iter().fold(Hasher::new("test"), |hasher, &(candidate, block)| {
+        hasher.integer(candidate as u64).integer(block as u64)
+    });
+    let hasher = hasher.text(&format!("{:?}", found.winner().unwrap().settings));
+    assert_eq!(&hasher.finish_id().to_string()[..8], "295c9587");
 }

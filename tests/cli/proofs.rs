@@ -156,7 +156,7 @@ fn prove_needs_a_limit() {
 
 #[test]
 #[ignore = "needs the AP and CAB files in HUBSWEEP_DATA"]
-fn exact_proves_every_built_in_reference_with_and_without_its_heuristic() {
+fn exact_proves_the_cab_and_ap_data_with_and_without_its_heuristic() {
     let lab = Lab::with_ap(
         r#"repeats = 1
         instances = [
@@ -186,7 +186,7 @@ fn exact_proves_every_built_in_reference_with_and_without_its_heuristic() {
 
 #[test]
 #[ignore = "needs the CAB file and cab25-computed.csv in HUBSWEEP_DATA"]
-fn exact_agrees_with_a_separate_enumeration_of_cab() {
+fn exact_agrees_with_the_enumeration_of_cab_beside_the_ap_data() {
     let mut file = csv::Reader::from_path(benchmark_data().join("cab25-computed.csv")).unwrap();
     let (lab, mut checked) = (Lab::with_ap(""), 0);
     for row in file
