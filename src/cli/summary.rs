@@ -28,7 +28,7 @@ pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
             analysis.configs.len()
         ));
     }
-    let provers = analysis.provers();
+    let provers = &analysis.provers;
     if !provers.is_empty() {
         let rows =
             provers.iter().take(MOST_CONFIGS).map(|prover| prover.cells(analysis.campaign.report));
@@ -57,9 +57,8 @@ pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
         path("tables.md"),
         path("summary.csv")
     ));
-    let has_winners =
-        !analysis.is_racing() && analysis.races.iter().any(|race| race.winner().is_some());
-    let tuned = has_winners.then(|| format!("\nTuned   {}, race.csv", path(Folder::TUNED)));
+    let tuned =
+        analysis.has_winners().then(|| format!("\nTuned   {}, race.csv", path(Folder::TUNED)));
     console::print(&format!("\n{}{}", blocks.join("\n\n"), tuned.unwrap_or_default()))?;
     Ok(if analysis.census.failed() > 0 || analysis.has_a_lost_race() {
         Exit::Failures

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use super::comparison::Comparison;
 use super::measures::Measures;
 use super::overtime::{is_late, is_overtime};
-use super::proofs::{Bounded, Optimum};
+use super::proofs::{Bounded, Optimum, Prover};
 use crate::campaign::{Campaign, Config, RankBy, Subject};
 use crate::stats::MISS_FACTOR;
 use crate::store::{Census, ConfigRuns, Entry, Stored};
@@ -27,6 +27,8 @@ pub(crate) struct Analysis<'a> {
     pub comparison: Comparison,
     /// The places in `configs`, from the best.
     pub leaders: Vec<usize>,
+    /// The configs that have bounds, from the best.
+    pub provers: Vec<Prover>,
     /// The processors that the runs were timed on.
     pub(super) cpus: BTreeSet<&'a str>,
     /// Warnings of programs whose files have changed since their runs.
@@ -151,12 +153,14 @@ impl<'a> Analysis<'a> {
             optima: Vec::new(),
             comparison: Comparison::default(),
             leaders: Vec::new(),
+            provers: Vec::new(),
             cpus: BTreeSet::new(),
             drift: stored.drift(campaign),
         };
         (0..campaign.instances.len()).for_each(|instance| analysis.add_instance(instance));
         (analysis.comparison, analysis.leaders) =
             Comparison::new(&campaign.instances, &analysis.jobs, &mut analysis.configs);
+        analysis.provers = analysis.find_provers();
         analysis
     }
 
@@ -165,19 +169,16 @@ impl<'a> Analysis<'a> {
         let jobs = |configs: usize| {
             (0..configs).flat_map(|config| campaign.seeds.iter().map(move |&seed| (config, seed)))
         };
-        let runs = || {
-            jobs(self.configs.len()).flat_map(|(config, seed)| {
-                runs_of(campaign, self.stored, &self.configs[config], subject, seed)
-                    .map(move |run| (config, run))
-            })
-        };
+        let (mut lowest, mut longest_limit) = (None::<f64>, 0.0_f64);
+        for (config, seed) in jobs(self.configs.len()) {
+            let limit = self.configs[config].config.method.budget.seconds;
+            for run in runs_of(campaign, self.stored, &self.configs[config], subject, seed) {
+                lowest = lowest.into_iter().chain(run.cost()).reduce(f64::min);
+                longest_limit = longest_limit.max(limit.unwrap_or(run.seconds));
+            }
+        }
         // With the longest limit of all, a short one is no way to make misses cheap.
-        let limit = |run: &Entry, config: usize| {
-            self.configs[config].config.method.budget.seconds.unwrap_or(run.seconds)
-        };
-        let limits = runs().map(|(config, run)| limit(run, config));
-        let miss_seconds = MISS_FACTOR * limits.fold(0.0, f64::max);
-        let lowest = runs().map(|(_, run)| run).filter_map(Entry::cost).reduce(f64::min);
+        let miss_seconds = MISS_FACTOR * longest_limit;
         let optimum = Optimum::of(subject, self.stored.proofs.of(subject), lowest);
         self.optima.push(optimum);
         let (mut feasible, mut records) = (Vec::new(), self.stored.records());

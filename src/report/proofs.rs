@@ -127,8 +127,7 @@ impl Prover {
 }
 
 impl Analysis<'_> {
-    /// From the best ranked.
-    pub(crate) fn provers(&self) -> Vec<Prover> {
+    pub(super) fn find_provers(&self) -> Vec<Prover> {
         let mut jobs: Vec<Vec<&Job>> = vec![Vec::new(); self.configs.len()];
         for job in &self.jobs {
             jobs[job.config].push(job);

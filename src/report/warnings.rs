@@ -4,7 +4,7 @@ use super::analysis::{Job, Standing};
 use super::{Analysis, overtime};
 use crate::campaign::MethodEntry;
 use crate::problem::ReferenceKind;
-use crate::store::{Entry, Status, gist};
+use crate::store::{Entry, Status};
 use crate::words::count;
 
 const MOST_OF_A_KIND: usize = 10;
@@ -67,15 +67,12 @@ impl Analysis<'_> {
             .flat_map(|job| self.runs(job).map(move |run| (job, run)))
             .filter(|(_, run)| concerns(run));
         let (job, first) = runs.next()?;
-        let record = self.stored.records().read(first).ok();
-        let message = record.as_ref().and_then(|record| record.message.as_deref()).map(gist);
-        let log = record.and_then(|record| record.program.log).map(|log| format!(" (see {log})"));
+        let brief = self.stored.records().read(first).map(|record| record.in_brief());
         Some(format!(
-            "{} {what}; first {}: {}{}",
+            "{} {what}; first {}: {}",
             count(1 + runs.count(), "run"),
             self.name_of(job),
-            message.unwrap_or_default(),
-            log.unwrap_or_default()
+            brief.unwrap_or_default()
         ))
     }
 

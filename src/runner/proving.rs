@@ -60,9 +60,7 @@ fn attempt(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<()> {
-    let Some(config) = campaign.prover.iter().flat_map(|prover| prover.configs()).next() else {
-        return Ok(());
-    };
+    let Some((prover, config_id)) = &campaign.prover else { return Ok(()) };
     observer.note(&format!("{}: {} to prove", campaign.name, count(places.len(), "instance")));
     let (instances, mut largest_first) =
         (campaign.all_instances().collect::<Vec<_>>(), places.to_vec());
@@ -70,17 +68,17 @@ fn attempt(
     let task = |place: usize| Task {
         index: place,
         method: 0,
-        entry: config.method,
+        entry: prover,
         config: 0,
-        settings: config.settings(),
+        settings: prover.grid.defaults(),
         cutoff: None,
-        config_id: config.id(),
+        config_id: *config_id,
         instance: Arc::new(Shared::new(instances[place], place)),
         seed: Campaign::PROOF_SEED,
         repeat: 1,
         target: None,
     };
     let tasks = largest_first.into_iter().map(task);
-    let shift = Shift::begin(None, &[(config.method, places.len())], folder, stored, options)?;
+    let shift = Shift::begin(None, &[(prover, places.len())], folder, stored, options)?;
     shift.drain(tasks, places.len(), &Unsupervised, observer)
 }

@@ -47,8 +47,7 @@ impl Stored {
     pub(crate) fn to_prove(&self, campaign: &Campaign) -> Vec<usize> {
         let mut seen = std::collections::HashSet::new();
         let is_open = |instance: &Subject| {
-            campaign.prover.is_some()
-                && !instance.reference.is_some_and(|reference| reference.is_optimal())
+            campaign.wants_proof_of(instance)
                 && !self.proofs.of(instance).is_some_and(|known| known.is_settled())
                 && self.has_proved(campaign, instance).is_none()
         };
@@ -61,7 +60,7 @@ impl Stored {
 
     /// Whether the run of `prove` on the instance succeeded; `None` if it is not stored.
     fn has_proved(&self, campaign: &Campaign, instance: &Subject) -> Option<bool> {
-        let runs = self.of_config(campaign.prover.as_ref()?.configs().next()?.id());
+        let runs = self.of_config(campaign.prover.as_ref()?.1);
         let mut attempts = runs.job(instance.id, Campaign::PROOF_SEED, 1, None);
         attempts.next().map(|run| run.is_proven())
     }
@@ -82,9 +81,8 @@ impl Stored {
     /// with them would make those that are finished lack their target.
     pub(crate) fn known_cost(&self, campaign: &Campaign, instance: &Subject) -> Option<f64> {
         let stated = instance.reference.map(|reference| reference.value);
-        let is_early = campaign.prover.is_some()
-            && !instance.reference.is_some_and(|reference| reference.is_optimal())
-            && self.has_proved(campaign, instance) != Some(false);
+        let is_early =
+            campaign.wants_proof_of(instance) && self.has_proved(campaign, instance) != Some(false);
         let proven =
             self.proofs.of(instance).filter(|_| is_early).and_then(|known| known.optimum());
         // A proof that only confirms the stated value must not call for new runs.

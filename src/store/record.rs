@@ -78,6 +78,12 @@ pub(crate) struct RunRecord {
 }
 
 impl RunRecord {
+    /// The gist of its message, and where its log is.
+    pub(crate) fn in_brief(&self) -> String {
+        let log = self.program.log.as_ref().map(|log| format!(" (see {log})"));
+        gist(self.message.as_deref().unwrap_or_default()) + &log.unwrap_or_default()
+    }
+
     /// That of `exact`, which is infinite if there is no solution, or a program's claim.
     pub(crate) fn bound(&self) -> Option<f64> {
         self.proof

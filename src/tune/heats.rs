@@ -10,7 +10,7 @@ use crate::campaign::{Campaign, RunKey};
 use crate::runner::{Shared, Signals, Supervisor, Task};
 use crate::search::Proof;
 use crate::stats::time_to_goal;
-use crate::store::{ConfigRuns, Entry, Records, RunRecord, Stored, gist};
+use crate::store::{ConfigRuns, Entry, Records, RunRecord, Stored};
 
 /// A race is halted if this many first runs all fail.
 const FIRST_RUNS: usize = 32;
@@ -190,10 +190,9 @@ impl<'a> Heats<'a> {
         let reference =
             self.stored.known_cost(self.campaign, &self.campaign.training()[trial.instance]);
         let is_proven = record.bound().is_some_and(|bound| Proof::closes(bound, record.cost));
-        let was_cut = record.config != candidate.id
-            && trial
-                .cutoff
-                .is_some_and(|cutoff| record.config == RunKey::cut_config(candidate.id, cutoff));
+        let was_cut = trial
+            .cutoff
+            .is_some_and(|cutoff| record.config == RunKey::cut_config(candidate.id, cutoff));
         let width = race.method.threads_of(&candidate.settings).min(threads);
         let outcome = Outcome {
             cost: record.cost,
@@ -207,11 +206,7 @@ impl<'a> Heats<'a> {
         race.record(run, outcome);
         let failure = &mut state.failures[place];
         if outcome.has_failed && failure.as_ref().is_none_or(|&(first, _)| run < first) {
-            let log = record.program.log.as_ref().map(|log| format!(" (see {log})"));
-            *failure = Some((
-                run,
-                gist(record.message.as_deref().unwrap_or_default()) + &log.unwrap_or_default(),
-            ));
+            *failure = Some((run, record.in_brief()));
         }
     }
 

@@ -184,7 +184,7 @@ pub(super) fn races(analysis: &Analysis) -> Grid {
 }
 
 pub(super) fn provers(analysis: &Analysis) -> Grid {
-    let (provers, style) = (analysis.provers(), analysis.campaign.report);
+    let (provers, style) = (&analysis.provers, analysis.campaign.report);
     Grid::new(
         &["Config"],
         &["Proven", "Final gap %", "Tree nodes", "Time s"],

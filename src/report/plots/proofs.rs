@@ -10,7 +10,7 @@ use crate::report::proofs::Prover;
 const POINTS: usize = 160;
 
 pub(super) fn over_time(analysis: &Analysis) -> Result<Option<Figure>> {
-    let mut provers = analysis.provers();
+    let mut provers: Vec<&Prover> = analysis.provers.iter().collect();
     provers.sort_by_key(|prover| std::cmp::Reverse(prover.proof_seconds.len()));
     provers.truncate(MOST_SERIES);
     if provers.iter().all(|prover| prover.proof_seconds.is_empty()) {
@@ -36,6 +36,10 @@ pub(super) fn over_time(analysis: &Analysis) -> Result<Option<Figure>> {
         title: "Instances proven over time".into(),
         caption: "The share of a config's runs, on all instances, that have ended with a proof."
             .into(),
-        svg: canvas::line_plot(&time, &share, &provers.iter().map(series).collect::<Vec<_>>())?,
+        svg: canvas::line_plot(
+            &time,
+            &share,
+            &provers.into_iter().map(series).collect::<Vec<_>>(),
+        )?,
     }))
 }

@@ -29,6 +29,11 @@ impl Analysis<'_> {
         self.races.iter().any(|race| !race.is_over)
     }
 
+    /// Whether there is a `tuned.toml`.
+    pub(crate) fn has_winners(&self) -> bool {
+        !self.is_racing() && self.races.iter().any(|race| race.winner().is_some())
+    }
+
     pub(crate) fn has_a_lost_race(&self) -> bool {
         self.races.iter().any(|race| race.is_halted || race.is_over && race.winner().is_none())
     }

@@ -11,9 +11,9 @@ use crate::store::Folder;
 /// `None` until every race is over, and if none has a winner.
 pub(in crate::report) fn tuned_campaign(analysis: &Analysis) -> Result<Option<String>> {
     let campaign = analysis.campaign;
-    let has_winners =
-        !analysis.is_racing() && analysis.races.iter().any(|race| race.winner().is_some());
-    let Some(tuning) = campaign.tuning.as_ref().filter(|_| has_winners) else { return Ok(None) };
+    let Some(tuning) = campaign.tuning.as_ref().filter(|_| analysis.has_winners()) else {
+        return Ok(None);
+    };
     let cannot =
         |cause: &dyn std::fmt::Display| Error::new(format!("cannot make tuned.toml: {cause}"));
     let mut typed: Table = campaign.text.parse().map_err(|cause| cannot(&cause))?;

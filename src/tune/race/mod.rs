@@ -179,11 +179,15 @@ impl<'a> Race<'a> {
         )
     }
 
+    /// That of the last batch that starts before this run.
+    fn shape_before(&self, run: usize) -> Shape {
+        let stage = self.stages.iter().rfind(|stage| stage.first < run);
+        stage.map_or_else(|| Shape::usual(self.space.choices()), |stage| stage.shape.clone())
+    }
+
     /// After the finished runs, whatever has been planned beyond them.
     pub(super) fn standings(&self) -> Standings {
-        let stage = self.stages.iter().rfind(|stage| stage.first < self.finished);
-        let mut shape =
-            stage.map_or_else(|| Shape::usual(self.space.choices()), |stage| stage.shape.clone());
+        let mut shape = self.shape_before(self.finished);
         Standings::new(
             &self.candidates,
             self.blocks.window(),

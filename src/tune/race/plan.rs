@@ -6,7 +6,6 @@ use crate::search::Settings;
 use crate::tune::sampling;
 use crate::tune::space::Point;
 use crate::tune::standings::Standings;
-use crate::tune::surface::Shape;
 
 const FIRST_BATCH: usize = 48;
 
@@ -21,10 +20,7 @@ const SHORTEST_CUTOFF: f64 = 0.01;
 impl Race<'_> {
     pub(super) fn plan(&mut self, known: usize) {
         let first = self.trials.len();
-        let mut shape = self
-            .stages
-            .last()
-            .map_or_else(|| Shape::usual(self.space.choices()), |stage| stage.shape.clone());
+        let mut shape = self.shape_before(first);
         if known == 0 {
             self.plan_the_start();
             return self.stages.push(Stage { first, known, leader: None, shape });
