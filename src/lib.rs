@@ -64,5 +64,5 @@ mod api;
 
 pub use api::{Hubsweep, Outcome};
 pub use error::Error;
-pub use problem::{Evaluation, Instance};
+pub use problem::hub::{Evaluation, Instance};
 pub use search::{Method, Parameter, Run, Stop};

@@ -6,7 +6,7 @@ use super::document::{Field, Table};
 use super::grid::Grid;
 use super::{Program, Subject, Sweep, program};
 use crate::error::{Error, Result};
-use crate::problem::exchange::Format;
+use crate::problem::hub::exchange::Format;
 use crate::search::{Budget, Exact, Method, Parameter, Registry, Settings, Value};
 use crate::words::count;
 

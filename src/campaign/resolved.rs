@@ -72,7 +72,7 @@ impl Campaign {
             name: instance.name.clone(),
             hash: instance.id,
             nodes: instance.nodes(),
-            problem: instance.recipe.problem.name().to_owned(),
+            problem: instance.spec.problem.name().to_owned(),
             reference: instance.reference.map(|reference| reference.value),
         };
         let methods = self.methods.iter().map(ResolvedMethod::of).collect();

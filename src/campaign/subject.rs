@@ -6,8 +6,9 @@ use std::sync::{Mutex, PoisonError};
 use super::instances::Listed;
 use crate::digest::Id;
 use crate::error::{Error, Result};
-use crate::problem::exchange::Format;
-use crate::problem::{Factors, Instance, Network, Reading, Recipe, Reference, Sites};
+use crate::problem::Reference;
+use crate::problem::hub::exchange::Format;
+use crate::problem::hub::{Factors, Instance, Network, Reading, Sites, Spec};
 use crate::search::Model;
 use crate::words::count;
 
@@ -17,7 +18,7 @@ const KEPT_BYTES: usize = 256 << 20;
 pub(crate) struct Subject {
     pub name: String,
     pub id: Id,
-    pub recipe: Recipe,
+    pub spec: Spec,
     pub reference: Option<Reference>,
     /// Whether races must keep off it.
     pub(super) is_test: bool,
@@ -39,7 +40,7 @@ impl Subject {
         if let Some(instance) = self.kept.lock().unwrap_or_else(PoisonError::into_inner).take() {
             return Ok(instance);
         }
-        Some(self.recipe.load()?.instance).filter(|instance| instance.id() == self.id).ok_or_else(
+        Some(self.spec.load()?.instance).filter(|instance| instance.id() == self.id).ok_or_else(
             || {
                 Error::new(format!(
                     "the data of instance `{}` changed while the campaign ran",
@@ -55,15 +56,15 @@ impl Subject {
 pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Result<Vec<Subject>> {
     let (mut subjects, mut bytes, mut unreferenced) = (Vec::new(), 0, Vec::new());
     let mut doubts = BTreeMap::new();
-    for Listed { name, recipe, reference, expects_reference, is_test, origin, .. } in listed {
-        let Network { instance, sites, reading } = recipe
+    for Listed { name, spec, reference, expects_reference, is_test, origin, .. } in listed {
+        let Network { instance, sites, reading } = spec
             .load()
             .map_err(|error| origin.locate(error.about(&format!("instance `{name}`"))))?;
-        let reference = reference.or_else(|| recipe.published_reference());
+        let reference = reference.or_else(|| spec.published_reference());
         for doubt in &reading.doubts {
             doubts.entry(doubt.clone()).or_insert((name.clone(), 0)).1 += 1;
         }
-        if let Some(benchmark) = reference.is_none().then(|| recipe.altered_benchmark()).flatten() {
+        if let Some(benchmark) = reference.is_none().then(|| spec.altered_benchmark()).flatten() {
             warnings.push(format!(
                 "the files of {name} are not the authors', so its published reference is not \
                  used; `{}` restores them",
@@ -79,7 +80,7 @@ pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Resu
         subjects.push(Subject {
             name,
             id,
-            recipe,
+            spec,
             reference,
             is_test,
             factors,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::instance::InstanceArguments;
 use super::{Exit, choice, console};
 use crate::error::{Error, Result};
-use crate::problem::exchange::Format;
+use crate::problem::hub::exchange::Format;
 use crate::search::Registry;
 
 /// Write one instance as a mixed-integer program, or as the file that external programs get
@@ -31,7 +31,7 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let (loaded, file) = (self.instance.load(registry)?, self.out.as_deref());
-        if let Some(input) = file.filter(|file| loaded.recipe.reads(file)) {
+        if let Some(input) = file.filter(|file| loaded.spec.reads(file)) {
             return Err(Error::new(format!(
                 "{} is a file of the instance itself",
                 input.display()

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use super::{amount, choice, console};
 use crate::campaign::Campaign;
 use crate::error::{Error, Result};
+use crate::problem::hub::{Network, Source, Spec, Variant};
 use crate::problem::read::{DecimalMark, Layout};
-use crate::problem::{MAX_NODES, Network, Problem, Recipe, Reference, Source};
+use crate::problem::{MAX_NODES, Reference};
 use crate::search::Registry;
 
 #[derive(clap::Args)]
@@ -36,8 +37,8 @@ struct Data {
     distances: Option<PathBuf>,
 
     /// [default: csahlp]
-    #[arg(long, value_parser = choice(&Problem::ALL))]
-    problem: Option<Problem>,
+    #[arg(long, value_parser = choice(&Variant::ALL))]
+    problem: Option<Variant>,
 
     /// The number of hubs of a p-hub median problem
     #[arg(long, value_name = "P")]
@@ -97,7 +98,7 @@ pub(super) struct Loaded {
     pub name: String,
     pub network: Network,
     pub reference: Option<Reference>,
-    pub recipe: Recipe,
+    pub spec: Spec,
 }
 
 impl InstanceArguments {
@@ -138,17 +139,17 @@ fn from_campaign(path: &Path, name: &str, registry: &Registry) -> Result<Loaded>
         name: name.to_owned(),
         network,
         reference: subject.reference,
-        recipe: subject.recipe.clone(),
+        spec: subject.spec.clone(),
     })
 }
 
 impl Data {
     fn load(self, instance: Option<&str>) -> Result<Loaded> {
-        let recipe = self.recipe(instance)?;
+        let spec = self.spec(instance)?;
         let mut name =
-            recipe.base_name() + &recipe.hubs.map(|hubs| format!("-p{hubs}")).unwrap_or_default();
+            spec.base_name() + &spec.hubs.map(|hubs| format!("-p{hubs}")).unwrap_or_default();
         if let Some((_, overrides)) = instance
-            .filter(|_| recipe.file_name(false).is_none())
+            .filter(|_| spec.file_name(false).is_none())
             .and_then(|name| name.split_once('['))
         {
             name += &format!("[{overrides}");
@@ -156,13 +157,13 @@ impl Data {
         let about = |error: Error| {
             with_flags(error.about(&format!("instance `{}`", instance.unwrap_or(&name))))
         };
-        let network = recipe.load().map_err(about)?;
-        Ok(Loaded { name, network, reference: recipe.published_reference(), recipe })
+        let network = spec.load().map_err(about)?;
+        Ok(Loaded { name, network, reference: spec.published_reference(), spec })
     }
 
-    fn recipe(self, instance: Option<&str>) -> Result<Recipe> {
+    fn spec(self, instance: Option<&str>) -> Result<Spec> {
         let (path, hubs) = (instance.map(PathBuf::from), self.hubs.map(usize::from));
-        let from = |source| Recipe::new(source, self.problem.unwrap_or_default(), hubs);
+        let from = |source| Spec::new(source, self.problem.unwrap_or_default(), hubs);
         let base = match (self.flows, path) {
             (Some(flows), nodes) => {
                 from(Source::Tables { nodes, flows, distances: self.distances })
@@ -172,9 +173,9 @@ impl Data {
             {
                 from(Source::File { path, layout: self.layout })
             }
-            (None, _) => Recipe::named(instance.unwrap_or_default(), self.problem, hubs)?,
+            (None, _) => Spec::named(instance.unwrap_or_default(), self.problem, hubs)?,
         };
-        Ok(Recipe {
+        Ok(Spec {
             decimal: self.decimal,
             fixed_file: self.fixed_file,
             capacity_file: self.capacity_file,

@@ -7,7 +7,8 @@ use super::instance::{InstanceArguments, Loaded};
 use super::{Exit, console};
 use crate::campaign::RunKey;
 use crate::error::{Error, Result};
-use crate::problem::{Network, Reference, Sites, reaches, solution};
+use crate::problem::hub::{Network, Sites, single};
+use crate::problem::{Reference, reaches};
 use crate::report::{fixed, floored};
 use crate::runner::{self, Attempt, Signals};
 use crate::search::{self, Budget, Method, Model, Parameter, Registry, Settings, Simd, Value};
@@ -160,7 +161,7 @@ impl Solved<'_> {
 
     fn json(&self) -> String {
         let Attempt { status, allocation, evaluations, seconds, proof, .. } = &self.attempt;
-        let hubs = || solution::hubs(allocation);
+        let hubs = || single::hubs(allocation);
         let json = json!({
             "instance": self.name, "method": self.method, "status": status, "cost": self.cost(),
             "reference": self.reference.map(|reference| reference.value),
@@ -205,8 +206,8 @@ impl Solved<'_> {
         let Some(cost) = self.cost() else {
             return format!("{}: {}\n{effort}", self.name, message.as_deref().unwrap_or_default());
         };
-        let loads = solution::loads(allocation, |node| self.sites.outflows[node]);
-        let rows = solution::hubs(allocation).map(|hub| {
+        let loads = single::loads(allocation, |node| self.sites.outflows[node]);
+        let rows = single::hubs(allocation).map(|hub| {
             let members = allocation.iter().filter(|&&own| own == hub).count();
             vec![
                 self.sites.name(hub),

@@ -7,8 +7,8 @@ use super::solve::describe_cost;
 use super::{Exit, console};
 use crate::error::{Error, Result};
 use crate::problem::answer::Claim;
+use crate::problem::hub::single;
 use crate::problem::read::Text;
-use crate::problem::solution;
 use crate::search::Registry;
 
 /// Check a solution with the plain evaluator; exit status 1 if it is infeasible
@@ -51,7 +51,7 @@ impl Arguments {
         let claim = Claim::of_file(&text.content)
             .map_err(|error| error.in_file(&text.path).help(REMEDY))?;
         let Loaded { name, network, reference, .. } = self.instance.load(registry)?;
-        let (verdict, exit) = match solution::check(&network.instance, &claim.allocation(1)) {
+        let (verdict, exit) = match single::check(&network.instance, &claim.allocation(1)) {
             Ok(cost) => {
                 claim.discrepancy(cost).iter().for_each(|remark| {
                     console::warn(&format!("{}: {remark}", text.path.display()))

@@ -10,7 +10,7 @@ use super::Signals;
 use crate::campaign::{MethodEntry, RunKey, Solver, Subject};
 use crate::digest::Id;
 use crate::error::Result;
-use crate::problem::{Instance, solution};
+use crate::problem::hub::{Instance, single};
 use crate::search::{self, Budget, Improvement, Method, Model, Proof, Settings, Simd, Trace};
 use crate::store::{Account, RunRecord, Status};
 
@@ -162,7 +162,7 @@ impl Attempt {
         trace: Trace,
         end: Improvement,
     ) -> Self {
-        match solution::check(instance, &allocation) {
+        match single::check(instance, &allocation) {
             Ok(cost) => Self {
                 allocation,
                 trace: trace.ending_with(Improvement { cost, ..end }),

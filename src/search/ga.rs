@@ -7,7 +7,7 @@ use super::moves::{Neighbourhood, Walk};
 use super::start::Starts;
 use super::state::State;
 use super::{Method, Parameter, Run, Stop, descent};
-use crate::problem::solution;
+use crate::problem::hub::single;
 
 pub(super) struct Genetic;
 
@@ -186,7 +186,7 @@ impl<'a> Breeder<'a> {
     fn repair(&mut self, allocation: &mut [usize], run: &mut Run) {
         let (model, hubs) = (run.model, &mut self.hubs);
         hubs.clear();
-        hubs.extend(solution::hubs(allocation));
+        hubs.extend(single::hubs(allocation));
         let wanted = model.instance.hub_count().unwrap_or(hubs.len().max(1));
         while hubs.len() > wanted {
             let dropped = hubs.swap_remove(run.random_below(hubs.len()));

@@ -4,8 +4,8 @@
 //! between its hub and the hubs of the others (`sides`).
 
 use super::kernels::{Grid, Simd};
-use crate::problem::Instance;
-use crate::problem::solution::CAPACITY_TOLERANCE;
+use crate::problem::hub::Instance;
+use crate::problem::hub::single::CAPACITY_TOLERANCE;
 
 pub(crate) struct Model {
     pub instance: Instance,

@@ -9,7 +9,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::budget::Meter;
 use super::state::State;
 use super::{Bounds, Budget, Improvement, Method, Model, Proof, Settings, Trace, Value};
-use crate::problem::{Evaluation, Instance, reaches, solution};
+use crate::problem::hub::{Evaluation, Instance, single};
+use crate::problem::reaches;
 
 /// The run is over: its budget is spent, its reference reached, or the user interrupted it.
 /// Pass it on with `?`.
@@ -148,7 +149,7 @@ impl<'a> Run<'a> {
             self.meter.check(1)?;
         }
         self.meter.spend(1)?;
-        let evaluation = solution::evaluate(self.instance(), allocation)
+        let evaluation = single::evaluate(self.instance(), allocation)
             .unwrap_or_else(|violation| panic!("{violation}"));
         if evaluation.feasible && evaluation.cost < self.best_cost {
             self.keep(evaluation.cost, allocation.iter().copied())?;
@@ -258,7 +259,7 @@ impl<'a> Run<'a> {
         // wrong.
         let is_hit = |target| {
             reaches(cost, target)
-                && solution::check(&self.model.instance, &self.best)
+                && single::check(&self.model.instance, &self.best)
                     .is_ok_and(|plain| reaches(plain, target))
         };
         if self.target.is_some_and(is_hit) { Err(self.meter.stop()) } else { Ok(()) }

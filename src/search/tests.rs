@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::digest::Hasher;
-use crate::problem::{Instance, Tightness, solution, testing};
+use crate::problem::hub::{Instance, Tightness, single, testing};
 
 pub(super) fn stream(seed: u64) -> [u8; 32] {
     Hasher::new("test").integer(seed).finish()
@@ -156,7 +156,7 @@ fn forbidden_arcs_priced_at_1e20_mislead_no_method() {
     let best = solve("hybrid", &modest, Budget::default(), None).trace.last().unwrap().cost;
     for (kind, slack) in [("hybrid", 1.0 + 1e-9), ("ga", 1.1), ("sa", 1.1)] {
         let found = solve(kind, &huge, evaluations(300_000), Some(best));
-        let cost = solution::check(&huge.instance, &found.allocation).unwrap();
+        let cost = single::check(&huge.instance, &found.allocation).unwrap();
         assert!(
             cost <= best * slack && (found.trace.last().unwrap().cost / cost - 1.0).abs() < 1e-6,
             "{kind}: {cost} against {best}"
@@ -206,7 +206,7 @@ proptest! {
             testing::awkward(nodes, Some(hubs.min(nodes)).filter(|&hubs| hubs > 0), seed);
         let optimum = testing::brute_force(&instance);
         let model = Model::new(instance, Simd::chosen());
-        let cost = solution::check(
+        let cost = single::check(
             &model.instance,
             &solve("hybrid", &model, Budget::default(), None).allocation,
         )
@@ -231,7 +231,7 @@ proptest! {
         for kind in Registry::default().kinds() {
             let found = solve(kind, &model, evaluations(3_000), None);
             if let Some(end) = found.trace.last() {
-                let cost = solution::check(&model.instance, &found.allocation).unwrap();
+                let cost = single::check(&model.instance, &found.allocation).unwrap();
                 prop_assert!((cost - end.cost).abs() <= 1e-9 * model.scale, "{kind}");
             }
         }

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use super::{check_count, integers};
 use crate::campaign::document::{Field, Table};
 use crate::error::{Error, Result};
-use crate::problem::benchmark::{ap, cab};
-use crate::problem::generate::Generator;
+use crate::problem::MAX_NODES;
+use crate::problem::hub::benchmark::{ap, cab};
+use crate::problem::hub::generate::Generator;
+use crate::problem::hub::{Source, Tightness, Variant};
 use crate::problem::read::Layout;
-use crate::problem::{MAX_NODES, Problem, Source, Tightness};
 
-pub(super) fn read(table: Table, origin: Field, problem: Problem) -> Result<Vec<Source>> {
+pub(super) fn read(table: Table, origin: Field, problem: Variant) -> Result<Vec<Source>> {
     match origin.key {
         "ap" | "generate" => family(origin, problem),
         "cab" => {
@@ -41,7 +42,7 @@ pub(super) fn read(table: Table, origin: Field, problem: Problem) -> Result<Vec<
 }
 
 /// The AP or generated instances of some sizes and kinds of tightness.
-fn family(origin: Field, problem: Problem) -> Result<Vec<Source>> {
+fn family(origin: Field, problem: Variant) -> Result<Vec<Source>> {
     let is_ap = origin.key == "ap";
     let table =
         origin.table(&["nodes", "fixed", "capacity", "seed"][..if is_ap { 3 } else { 4 }])?;

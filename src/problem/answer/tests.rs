@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::problem::testing;
+use crate::problem::hub::testing;
 
 /// What is seen in `text` when it arrives `step` bytes at a time.
 fn seen(text: &[u8], step: usize) -> Vec<Result<Claim, String>> {

@@ -306,12 +306,12 @@ pub(super) fn instances(analysis: &Analysis) -> Grid {
     let rows = instances.iter().map(|instance| {
         vec![
             instance.name.clone(),
-            instance.recipe.problem.name().to_owned(),
+            instance.spec.problem.name().to_owned(),
             instance.reading.summary.clone(),
             instance.id.to_string(),
             instance.nodes().to_string(),
         ]
     });
-    Grid::new(&["Instance", "Problem", "Read as", "Hash of its numbers"], &["Nodes"], rows)
+    Grid::new(&["Instance", "Variant", "Read as", "Hash of its numbers"], &["Nodes"], rows)
         .out_of(instances.len(), "instances.csv")
 }

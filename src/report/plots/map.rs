@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{self, Area, Drawn, INK, LINE, Pixel, WIDTH};
 use super::{Figure, Section, extent};
 use crate::error::Result;
-use crate::problem::{Sites, solution};
+use crate::problem::hub::{Sites, single};
 use crate::report::analysis::Job;
 use crate::report::{Analysis, fixed};
 use crate::store::file_name_for;
@@ -86,11 +86,11 @@ impl<'a> Network<'a> {
                 HEIGHT / 2 - ((y - (bottom + top) / 2.0) * zoom) as i32,
             )
         };
-        let loads = solution::loads(allocation, |node| sites.outflows[node]);
+        let loads = single::loads(allocation, |node| sites.outflows[node]);
         Self {
             sites,
             allocation,
-            hubs: solution::hubs(allocation).collect(),
+            hubs: single::hubs(allocation).collect(),
             loads,
             pixels: sites.positions.iter().map(pixel).collect(),
         }

@@ -1,8 +1,9 @@
 //! The answers on one stream of a program, priced by the plain evaluator as they come.
 
 use crate::problem::answer::{Claim, Scanner, Sighting};
-use crate::problem::solution::{self, Violation};
-use crate::problem::{Instance, reaches};
+use crate::problem::hub::Instance;
+use crate::problem::hub::single::{self, Violation};
+use crate::problem::reaches;
 use crate::runner::Attempt;
 use crate::search::{Improvement, Trace};
 use crate::store::{Account, Status};
@@ -78,7 +79,7 @@ impl<'a> Answers<'a> {
     }
 
     fn price(&self, claim: &Claim, first_node: usize) -> Result<f64, Violation> {
-        solution::check(self.question.instance, &claim.allocation(first_node))
+        single::check(self.question.instance, &claim.allocation(first_node))
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -171,7 +172,7 @@ impl<'a> Answers<'a> {
             access + instance.fixed_cost(hub)
         };
         let total = instance.total_flow();
-        let mut able = nodes.clone().filter(|&hub| solution::fits(total, instance.capacity(hub)));
-        solution::hubs(allocation).count() > 1 || able.all(|hub| alone(allocation[0]) <= alone(hub))
+        let mut able = nodes.clone().filter(|&hub| single::fits(total, instance.capacity(hub)));
+        single::hubs(allocation).count() > 1 || able.all(|hub| alone(allocation[0]) <= alone(hub))
     }
 }

@@ -13,8 +13,8 @@ use std::time::{Duration, SystemTime};
 use crate::campaign::Stamp;
 use crate::digest::Id;
 use crate::error::{IoContext, Result};
-use crate::problem::Instance;
-use crate::problem::exchange::Format;
+use crate::problem::hub::Instance;
+use crate::problem::hub::exchange::Format;
 use crate::store::Scratch;
 
 #[derive(Default)]

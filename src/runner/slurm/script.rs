@@ -9,7 +9,7 @@ use super::client::REPORT_SUFFIX;
 use super::snapshot::PROGRAM;
 use crate::campaign::SlurmOptions;
 use crate::error::{Error, Result};
-use crate::problem::benchmark;
+use crate::problem::hub::benchmark;
 
 pub(crate) struct Scripts {
     pub tasks: String,

@@ -1,7 +1,7 @@
 //! The best solution, as the plain evaluator prices it, and the ways to a better one.
 
 use super::subproblem::{FORBIDDEN, Subproblem};
-use crate::problem::solution;
+use crate::problem::hub::single;
 use crate::search::hybrid::Walk;
 use crate::search::{Model, Run, Stop};
 
@@ -52,7 +52,7 @@ impl<'a> Incumbent<'a> {
 
     pub(super) fn offer(&mut self, allocation: &[usize], run: &mut Run) -> Result<(), Stop> {
         if let Some(cost) =
-            solution::check(&self.model.instance, allocation).ok().filter(|&cost| cost < self.cost)
+            single::check(&self.model.instance, allocation).ok().filter(|&cost| cost < self.cost)
         {
             (self.cost, self.allocation) = (cost, allocation.to_vec());
         }

@@ -21,7 +21,7 @@ mod transfer;
 mod tree;
 
 use super::{Method, Model, Parameter, Run, Stop, hybrid};
-use crate::problem::solution;
+use crate::problem::hub::single;
 use ascent::Ascent;
 use decisions::{Contradiction, Decisions};
 use incumbent::Incumbent;
@@ -169,7 +169,7 @@ impl Search<'_> {
     fn root(&mut self, bytes: usize, run: &mut Run) -> Result<Option<Subproblem>, Stop> {
         let (model, allocation) = (self.model, &self.incumbent.allocation);
         let (instance, n, hubs) =
-            (&model.instance, model.nodes(), solution::hubs(allocation).collect::<Vec<_>>());
+            (&model.instance, model.nodes(), single::hubs(allocation).collect::<Vec<_>>());
         // A subproblem and its successor are in memory together.
         let Some(spare) = (bytes / 2).checked_sub(Subproblem::root_bytes(model) * 5 / 4) else {
             return Ok(None);

@@ -3,7 +3,7 @@ use std::sync::atomic::AtomicBool;
 use proptest::prelude::*;
 
 use super::Exact;
-use crate::problem::{Tightness, solution, testing};
+use crate::problem::hub::{Tightness, single, testing};
 use crate::search::{Budget, Method, Model, Parameter, Proof, Simd, Task, Value, search, tests};
 
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +37,7 @@ fn solve(model: &Model, setup: Setup) -> (Option<f64>, Proof, u64) {
     };
     let found = search(&Exact, task);
     (
-        solution::check(&model.instance, &found.allocation).ok(),
+        single::check(&model.instance, &found.allocation).ok(),
         found.proof.unwrap(),
         found.evaluations,
     )

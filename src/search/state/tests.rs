@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::State;
-use crate::problem::{Instance, Tightness, solution, testing};
+use crate::problem::hub::{Instance, Tightness, single, testing};
 use crate::search::Model;
 use crate::search::moves::Neighbourhood;
 use crate::search::start::random_state;
@@ -11,7 +11,7 @@ use crate::search::tests::with_run;
 fn plain(model: &Model, state: &State) -> (f64, f64) {
     let allocation: Vec<usize> = state.allocation().collect();
     assert!(allocation.iter().all(|&hub| allocation[hub] == hub), "a node has no hub");
-    let evaluation = solution::evaluate(&model.instance, &allocation).unwrap();
+    let evaluation = single::evaluate(&model.instance, &allocation).unwrap();
     (evaluation.cost, evaluation.overload)
 }
 

@@ -15,7 +15,8 @@ pub(super) use column::column;
 use super::number::{DecimalMark, shortened};
 use super::{Parts, Text};
 use crate::error::Result;
-use crate::problem::{MAX_NODES, Points};
+use crate::problem::MAX_NODES;
+use crate::problem::geometry::Points;
 use words::{Numbers, words};
 
 /// AP's coordinates are in metres, and its costs by the kilometre.

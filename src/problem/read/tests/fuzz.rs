@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::problem::testing;
+use crate::problem::hub::testing;
 
 /// Bytes that get past the first checks of the readers.
 fn nearly_valid() -> impl Strategy<Value = Vec<u8>> {

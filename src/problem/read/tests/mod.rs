@@ -7,7 +7,7 @@ use std::path::Path;
 use super::matrix::Quantity;
 use super::sheet::Sheet;
 use super::*;
-use crate::problem::Problem;
+use crate::problem::hub::Variant;
 
 const NODES: &str = "name,x,y,fixed_cost,capacity\nSão \
                      Paulo,0.5,1,1000,50\nRio,3,-4.25,2000,60\nBH,6,8,1500.5,70\n";
@@ -215,17 +215,17 @@ fn references_are_found_by_name_problem_and_hubs() {
         table.find(name, problem, hubs).unwrap().map(|reference| reference.value)
     };
     assert_eq!(
-        [value("net-p2", Problem::Usaphmp, Some(2)), value("net", Problem::Csahlp, None)],
+        [value("net-p2", Variant::Usaphmp, Some(2)), value("net", Variant::Csahlp, None)],
         [Some(20.5), Some(30.0)]
     );
     assert_eq!(
         [
-            value("net-p2[transfer=1]", Problem::Usaphmp, Some(2)),
-            value("net", Problem::Usahlp, None)
+            value("net-p2[transfer=1]", Variant::Usaphmp, Some(2)),
+            value("net", Variant::Usahlp, None)
         ],
         [None, None]
     );
-    assert_refused(table.find("twice", Problem::Csahlp, None), 6, "duplicate reference");
+    assert_refused(table.find("twice", Variant::Csahlp, None), 6, "duplicate reference");
 }
 
 fn two_tables(flows: &str, distances: &str) -> Result<Parts> {
@@ -299,7 +299,7 @@ fn a_reference_is_found_however_its_numbers_are_spelt() {
     )
     .unwrap();
     assert!(
-        table.find("v1.0[transfer=1][capacity=2000]", Problem::Csahlp, None).unwrap().is_some()
+        table.find("v1.0[transfer=1][capacity=2000]", Variant::Csahlp, None).unwrap().is_some()
     );
-    assert!(table.find("v1[transfer=1][capacity=2000]", Problem::Csahlp, None).unwrap().is_none());
+    assert!(table.find("v1[transfer=1][capacity=2000]", Variant::Csahlp, None).unwrap().is_none());
 }

@@ -1,14 +1,8 @@
 //! The numbers of one instance, and the checks that refuse a plainly impossible one.
 
-use super::solution::fits;
+use super::single::fits;
 use crate::digest::{Hasher, Id};
 use crate::error::{Error, Result};
-
-/// The most nodes that an instance may have. The search needs up to 56 n² bytes.
-pub(crate) const MAX_NODES: usize = 5_000;
-
-/// The largest magnitude of any input number, so that no cost can overflow.
-pub(crate) const MAX_VALUE: f64 = 1e30;
 
 /// The cost of one unit of flow over one unit of distance, on each leg of its route.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Network;
 use super::benchmark::{self, Benchmark, ap, cab};
 use super::generate::Generator;
-use super::read::{self, AP_DISTANCE_SCALE, DecimalMark, Layout};
-use super::{Network, Reference};
 use crate::error::{Error, Result};
+use crate::problem::Reference;
+use crate::problem::read::{self, AP_DISTANCE_SCALE, DecimalMark, Layout};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Problem {
+pub(crate) enum Variant {
     #[default]
     Csahlp,
     Usahlp,
@@ -17,7 +18,7 @@ pub(crate) enum Problem {
     Csaphmp,
 }
 
-impl Problem {
+impl Variant {
     pub(crate) const ALL: [(&str, Self); 4] = [
         ("csahlp", Self::Csahlp),
         ("usahlp", Self::Usahlp),
@@ -71,9 +72,9 @@ pub(crate) enum Source {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Recipe {
+pub(crate) struct Spec {
     pub source: Source,
-    pub problem: Problem,
+    pub problem: Variant,
     pub hubs: Option<usize>,
     pub decimal: Option<DecimalMark>,
     pub fixed_file: Option<PathBuf>,
@@ -89,20 +90,20 @@ pub(crate) struct Recipe {
     pub distances_first: Option<bool>,
 }
 
-type Setter = fn(&mut Recipe, f64);
+type Setter = fn(&mut Spec, f64);
 
-impl Recipe {
+impl Spec {
     /// The keys that can be swept, besides `hubs`.
     pub(crate) const OVERRIDES: [(&str, Setter); 6] = [
-        ("collection", |recipe, value| recipe.collection = Some(value)),
-        ("transfer", |recipe, value| recipe.transfer = Some(value)),
-        ("distribution", |recipe, value| recipe.distribution = Some(value)),
-        ("distance_scale", |recipe, value| recipe.distance_scale = Some(value)),
-        ("fixed_cost", |recipe, value| recipe.fixed_cost = Some(value)),
-        ("capacity", |recipe, value| recipe.capacity = Some(value)),
+        ("collection", |spec, value| spec.collection = Some(value)),
+        ("transfer", |spec, value| spec.transfer = Some(value)),
+        ("distribution", |spec, value| spec.distribution = Some(value)),
+        ("distance_scale", |spec, value| spec.distance_scale = Some(value)),
+        ("fixed_cost", |spec, value| spec.fixed_cost = Some(value)),
+        ("capacity", |spec, value| spec.capacity = Some(value)),
     ];
 
-    pub(crate) fn new(source: Source, problem: Problem, hubs: Option<usize>) -> Self {
+    pub(crate) fn new(source: Source, problem: Variant, hubs: Option<usize>) -> Self {
         Self {
             normalize_flows: matches!(source, Source::Cab(_)),
             distances_first: None,
@@ -121,7 +122,7 @@ impl Recipe {
         }
     }
 
-    /// Whether the user's file at `path` is one that the recipe reads.
+    /// Whether the user's file at `path` is one that the spec reads.
     pub(crate) fn reads(&self, path: &Path) -> bool {
         let own = match &self.source {
             Source::File { path, .. } => vec![path],

@@ -2,8 +2,8 @@
 
 use super::Benchmark;
 use crate::error::Result;
+use crate::problem::hub::{Tightness, Variant};
 use crate::problem::read::{self, Layout, Parts};
-use crate::problem::{Problem, Tightness};
 
 pub(crate) const AP: Benchmark = Benchmark {
     name: "AP",
@@ -29,7 +29,7 @@ pub(crate) struct Member {
 
 impl Member {
     /// The files of nodes, fixed costs and capacities, as far as `problem` needs them.
-    pub(in crate::problem) fn files(&self, problem: Problem) -> [Option<String>; 3] {
+    pub(in crate::problem) fn files(&self, problem: Variant) -> [Option<String>; 3] {
         [
             Some(format!("{}.3", self.nodes)),
             problem
@@ -41,7 +41,7 @@ impl Member {
         ]
     }
 
-    pub(in crate::problem) fn read(&self, problem: Problem) -> Result<Parts> {
+    pub(in crate::problem) fn read(&self, problem: Variant) -> Result<Parts> {
         let [nodes, fixed, capacity] = self.files(problem);
         let mut parts = read::instance_file(
             &AP.installed(&nodes.unwrap_or_default())?,
@@ -61,7 +61,7 @@ impl Member {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::benchmark::reference;
+    use crate::problem::hub::benchmark::reference;
 
     #[test]
     fn all_28_instances_have_a_reference_and_pinned_files() {
@@ -69,8 +69,8 @@ mod tests {
             for (_, fixed) in Tightness::ALL {
                 for (_, capacity) in Tightness::ALL {
                     let name = format!("AP{nodes}{}{}", fixed.letter(), capacity.letter());
-                    assert!(reference(Problem::Csahlp, &name, None).is_some(), "{name}");
-                    let files = Member { nodes, fixed, capacity }.files(Problem::Csahlp);
+                    assert!(reference(Variant::Csahlp, &name, None).is_some(), "{name}");
+                    let files = Member { nodes, fixed, capacity }.files(Variant::Csahlp);
                     assert!(
                         files
                             .iter()

@@ -149,7 +149,7 @@ fn check_constraints(instance: &Instance, allocation: &[usize]) -> Result<(), Vi
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::Factors;
+    use crate::problem::hub::Factors;
 
     fn pair(capacity: f64, hub_count: Option<usize>) -> Instance {
         let factors = Factors { collection: 3.0, transfer: 0.5, distribution: 2.0 };

@@ -9,9 +9,11 @@ pub(crate) mod fetch;
 use std::env;
 use std::path::PathBuf;
 
-use super::{Problem, Reference, ReferenceKind};
+use super::Variant;
 use crate::digest::sha256_of_file;
 use crate::error::{Error, Result};
+use crate::problem::Reference;
+use crate::problem::ReferenceKind;
 
 const ARCHIVES: &str = "https://raw.githubusercontent.com/andreas-ernst/Mathprog-ORlib/7e9b6203f81af145774dc4ef467c6bce7bc03a03/data";
 
@@ -80,7 +82,7 @@ impl Benchmark {
 }
 
 /// `name` is the instance's in the tables, without its `-p3`.
-pub(super) fn reference(problem: Problem, name: &str, hubs: Option<usize>) -> Option<Reference> {
+pub(super) fn reference(problem: Variant, name: &str, hubs: Option<usize>) -> Option<Reference> {
     let key = format!(
         "{},{name},{},",
         problem.name(),

@@ -1,10 +1,11 @@
-//! Poses a recipe's problem on what its source holds, and says what was read.
+//! Poses a spec's problem on what its source holds, and says what was read.
 
 use std::path::PathBuf;
 
-use super::read::{self, Parts};
-use super::{Factors, Instance, Network, Points, Recipe, Sites, network, sense};
+use super::{Factors, Instance, Network, Sites, Spec, network, sense};
 use crate::error::{Error, Result};
+use crate::problem::geometry::Points;
+use crate::problem::read::{self, Parts};
 
 const FACTORS: [&str; 3] = ["collection", "transfer", "distribution"];
 
@@ -16,7 +17,7 @@ pub(crate) struct Reading {
     pub doubts: Vec<String>,
 }
 
-impl Recipe {
+impl Spec {
     pub(super) fn pose(&self, mut parts: Parts) -> Result<Network> {
         self.order_matrices(&mut parts)?;
         let (n, factors) = (parts.nodes, self.factors(&mut parts)?);

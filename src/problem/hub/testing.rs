@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::generate::Generator;
-use super::{Factors, Instance, Problem, Recipe, Source, Tightness, solution};
+use super::{Factors, Instance, Source, Spec, Tightness, Variant, single};
 
 /// The same cases at every run. `HUBSWEEP_FUZZ=100` makes a hundred times as many.
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
@@ -20,7 +20,7 @@ pub(crate) fn seeded(cases: u32) -> ProptestConfig {
 
 pub(crate) fn generated(nodes: usize, tightness: Tightness, seed: u64) -> Instance {
     let generator = Generator { nodes, fixed: tightness, capacity: tightness, seed };
-    Recipe::new(Source::Generated(generator), Problem::Csahlp, None).load().unwrap().instance
+    Spec::new(Source::Generated(generator), Variant::Csahlp, None).load().unwrap().instance
 }
 
 /// Has zero flows, a non-zero diagonal and no triangle inequality; odd seeds are asymmetric too.
@@ -144,7 +144,7 @@ pub(crate) fn brute_force(instance: &Instance) -> Option<f64> {
             for (&spoke, digit) in spokes.iter().zip(0..) {
                 allocation[spoke] = hubs[code / hubs.len().pow(digit) % hubs.len()];
             }
-            costs.extend(solution::check(instance, &allocation).ok());
+            costs.extend(single::check(instance, &allocation).ok());
         }
     }
     costs.into_iter().min_by(f64::total_cmp)

@@ -9,11 +9,12 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::Tightness;
 use super::benchmark::ap;
-use super::network::euclidean;
-use super::read::{AP_DISTANCE_SCALE, Parts};
-use super::{Points, Tightness};
 use crate::digest::Hasher;
+use crate::problem::geometry::Points;
+use crate::problem::geometry::euclidean;
+use crate::problem::read::{AP_DISTANCE_SCALE, Parts};
 
 const SIDE: f64 = 60_000.0;
 const TOTAL_FLOW: f64 = 4_000.0;
@@ -123,14 +124,14 @@ impl Generator {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::{solution, testing};
+    use crate::problem::hub::{single, testing};
 
     #[test]
     fn every_generated_instance_is_feasible() {
         for (nodes, seed) in (1..30).zip(0..) {
             let instance = testing::generated(nodes, Tightness::Tight, seed);
             let all_hubs: Vec<usize> = (0..nodes).collect();
-            assert!(solution::check(&instance, &all_hubs).is_ok());
+            assert!(single::check(&instance, &all_hubs).is_ok());
         }
     }
 

@@ -2,11 +2,12 @@
 
 use super::benchmark::{ap, cab};
 use super::generate::Generator;
-use super::read::split_sheet;
-use super::{MAX_NODES, Problem, Recipe, Source, Tightness};
+use super::{Source, Spec, Tightness, Variant};
 use crate::error::{Error, Result};
+use crate::problem::MAX_NODES;
+use crate::problem::read::split_sheet;
 
-impl Recipe {
+impl Spec {
     /// The source's name, which shows only the letters that matter to the problem.
     pub(crate) fn base_name(&self) -> String {
         let letters = |fixed: Tightness, capacity: Tightness| {
@@ -45,17 +46,17 @@ impl Recipe {
         Some(format!("{}{sheet}", name.unwrap_or_default().to_string_lossy()))
     }
 
-    /// The recipe of a benchmark's or a synthetic instance, from its name in the tables.
+    /// The spec of a benchmark's or a synthetic instance, from its name in the tables.
     ///
     /// Unless `problem` is given, the name's letters and its `-p3` tell it.
-    pub(crate) fn named(name: &str, problem: Option<Problem>, hubs: Option<usize>) -> Result<Self> {
+    pub(crate) fn named(name: &str, problem: Option<Variant>, hubs: Option<usize>) -> Result<Self> {
         let unknown = || {
             Error::new(format!("`{name}` is neither a file nor the name of an instance")).help(
                 "names look like AP25LT, AP25-p3, CAB25-p3[transfer=0.2] or synthetic100TT-s7",
             )
         };
         let mut pieces = name.split('[');
-        let mut recipe = Self::plainly_named(pieces.next().unwrap_or(name), problem, hubs)
+        let mut spec = Self::plainly_named(pieces.next().unwrap_or(name), problem, hubs)
             .ok_or_else(unknown)?;
         for piece in pieces {
             let (key, value) = piece
@@ -65,15 +66,15 @@ impl Recipe {
             let (_, set) =
                 Self::OVERRIDES.iter().find(|(known, _)| *known == key).ok_or_else(unknown)?;
             set(
-                &mut recipe,
+                &mut spec,
                 value
                     .parse()
                     .ok()
-                    .filter(|value| (0.0..=super::MAX_VALUE).contains(value))
+                    .filter(|value| (0.0..=crate::problem::MAX_VALUE).contains(value))
                     .ok_or_else(unknown)?,
             );
         }
-        let (nodes, sizes) = match recipe.source {
+        let (nodes, sizes) = match spec.source {
             Source::Ap(member) if !ap::SIZES.contains(&member.nodes) => {
                 (member.nodes, format!("AP has {:?}", ap::SIZES))
             }
@@ -83,13 +84,13 @@ impl Recipe {
             Source::Generated(made) if !(1..=MAX_NODES).contains(&made.nodes) => {
                 (made.nodes, format!("the limit is 1 to {MAX_NODES}"))
             }
-            _ => return Ok(recipe),
+            _ => return Ok(spec),
         };
         Err(Error::new(format!("`{name}` would have {nodes} nodes, and {sizes}"))
             .help("choose another size"))
     }
 
-    fn plainly_named(name: &str, problem: Option<Problem>, hubs: Option<usize>) -> Option<Self> {
+    fn plainly_named(name: &str, problem: Option<Variant>, hubs: Option<usize>) -> Option<Self> {
         let name = name.to_ascii_uppercase();
         let (name, hubs) = match name.split_once("-P") {
             Some((name, count)) => (
@@ -104,7 +105,7 @@ impl Recipe {
             None => (&*name, hubs),
         };
         if let Some(nodes) = name.strip_prefix("CAB") {
-            let implied = if hubs.is_some() { Problem::Usaphmp } else { Problem::Usahlp };
+            let implied = if hubs.is_some() { Variant::Usaphmp } else { Variant::Usahlp };
             return Some(Self::new(
                 Source::Cab(nodes.parse().ok()?),
                 problem.unwrap_or(implied),
@@ -119,12 +120,12 @@ impl Recipe {
             .map(|letter| if letter == 'T' { Tightness::Tight } else { Tightness::Loose })
             .collect();
         let (implied, fixed, capacity) = match letters[..] {
-            [fixed, capacity] => (Problem::Csahlp, fixed, capacity),
-            [only] if problem != Some(Problem::Csahlp) => {
-                (if hubs.is_some() { Problem::Csaphmp } else { Problem::Usahlp }, only, only)
+            [fixed, capacity] => (Variant::Csahlp, fixed, capacity),
+            [only] if problem != Some(Variant::Csahlp) => {
+                (if hubs.is_some() { Variant::Csaphmp } else { Variant::Usahlp }, only, only)
             }
-            [] if problem.map_or(hubs.is_some(), |problem| problem == Problem::Usaphmp) => {
-                (Problem::Usaphmp, Tightness::Loose, Tightness::Loose)
+            [] if problem.map_or(hubs.is_some(), |problem| problem == Variant::Usaphmp) => {
+                (Variant::Usaphmp, Tightness::Loose, Tightness::Loose)
             }
             _ => return None,
         };
