@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::problem::Reference;
 use crate::problem::hub::exchange::Format;
 use crate::problem::hub::{Factors, Instance, Network, Reading, Sites, Spec};
-use crate::search::Model;
+use crate::search::Tables;
 use crate::words::count;
 
 /// Instances stay in memory from their check to their runs until they would take this much there.
@@ -73,7 +73,7 @@ pub(super) fn check_all(listed: Vec<Listed>, warnings: &mut Vec<String>) -> Resu
         } else if reference.is_none() && expects_reference {
             unreferenced.push(name.clone());
         }
-        bytes += Model::bytes(instance.nodes());
+        bytes += Tables::bytes(instance.nodes());
         let (id, factors) = (instance.id(), instance.factors());
         let milp_warning = Format::Lp.warning(&instance);
         let kept = Mutex::new((subjects.is_empty() || bytes <= KEPT_BYTES).then_some(instance));

@@ -11,7 +11,7 @@ use crate::problem::hub::{Network, Sites, single};
 use crate::problem::{Reference, reaches};
 use crate::report::{fixed, floored};
 use crate::runner::{self, Attempt, Signals};
-use crate::search::{self, Budget, Method, Model, Parameter, Registry, Settings, Simd, Value};
+use crate::search::{self, Budget, Method, Parameter, Registry, Settings, Simd, Tables, Value};
 use crate::words::count;
 
 /// Solve one instance
@@ -73,9 +73,9 @@ impl Arguments {
         let show = |bounds| closing.show(bounds);
         let attempt = runner::run_native(
             method,
+            &Tables::new(instance.clone(), Simd::chosen()),
             search::Task {
                 stream: RunKey::stream(instance.id(), self.seed, self.repeat),
-                model: &Model::new(instance, Simd::chosen()),
                 settings: &settings,
                 budget: &Budget {
                     evaluations: self.evaluations,

@@ -12,7 +12,7 @@ use super::worker::{Shared, Task};
 use crate::campaign::{Campaign, MethodEntry};
 use crate::digest::Id;
 use crate::error::Result;
-use crate::search::Model;
+use crate::search::Tables;
 use crate::store::{Shard, Stored};
 
 const WAVE_BYTES: usize = 256 << 20;
@@ -194,7 +194,7 @@ pub(super) fn largest_first(campaign: &Campaign) -> Vec<usize> {
 fn waves(campaign: &Campaign) -> Vec<Vec<usize>> {
     let (mut waves, mut room): (Vec<Vec<usize>>, usize) = (Vec::new(), 0);
     for place in largest_first(campaign) {
-        let bytes = Model::bytes(campaign.instances[place].nodes());
+        let bytes = Tables::bytes(campaign.instances[place].nodes());
         match waves.last_mut() {
             Some(wave) if bytes <= room => wave.push(place),
             _ => {

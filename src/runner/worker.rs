@@ -11,7 +11,7 @@ use crate::campaign::{MethodEntry, RunKey, Solver, Subject};
 use crate::digest::Id;
 use crate::error::Result;
 use crate::problem::hub::{Instance, single};
-use crate::search::{self, Budget, Improvement, Method, Model, Proof, Settings, Simd, Trace};
+use crate::search::{self, Budget, Improvement, Method, Proof, Settings, Simd, Tables, Trace};
 use crate::store::{Account, RunRecord, Status};
 
 pub(crate) struct Task<'a> {
@@ -45,7 +45,7 @@ pub(crate) struct Shared<'a> {
     pub subject: &'a Subject,
     /// Its place in the campaign.
     pub place: usize,
-    model: OnceLock<Result<Model>>,
+    tables: OnceLock<Result<Tables>>,
     #[cfg(unix)]
     pub(super) stock: super::command::Stock,
 }
@@ -55,7 +55,7 @@ impl<'a> Shared<'a> {
         Self {
             subject,
             place,
-            model: OnceLock::new(),
+            tables: OnceLock::new(),
             #[cfg(unix)]
             stock: Default::default(),
         }
@@ -89,14 +89,13 @@ impl Worker<'_> {
 
     fn run_once(&self, task: &Task) -> Result<RunRecord> {
         let (subject, method) = (task.instance.subject, task.entry);
-        let model = task
+        let tables = task
             .instance
-            .model
-            .get_or_init(|| Ok(Model::new(subject.take_instance()?, self.simd)))
+            .tables
+            .get_or_init(|| Ok(Tables::new(subject.take_instance()?, self.simd)))
             .as_ref()
             .map_err(Clone::clone)?;
         let search = search::Task {
-            model,
             settings: &task.settings,
             budget: &method.budget,
             target: task.target,
@@ -107,10 +106,12 @@ impl Worker<'_> {
         let shortened = Budget { seconds: task.cutoff.or(method.budget.seconds), ..method.budget };
         let attempt = match &method.solver {
             Solver::Native { method, .. } => {
-                run_native(method.as_ref(), search::Task { budget: &shortened, ..search })
+                run_native(method.as_ref(), tables, search::Task { budget: &shortened, ..search })
             }
             #[cfg(unix)]
-            Solver::Program(program) => self.launcher.run(program, task, search)?,
+            Solver::Program(program) => {
+                self.launcher.run(program, task, &tables.instance, search)?
+            }
             #[cfg(not(unix))]
             Solver::Program(_) => return Err(crate::Error::new("external programs need a Unix")),
         };
@@ -200,17 +201,17 @@ impl Attempt {
     }
 }
 
-pub(crate) fn run_native(method: &dyn Method, task: search::Task) -> Attempt {
+pub(crate) fn run_native(method: &dyn Method, tables: &Tables, task: search::Task) -> Attempt {
     let (started, cpu_started) = (Instant::now(), ThreadTime::try_now());
     // A method shares nothing mutable with other runs, so a panic leaves nothing broken.
-    let outcome = panic::catch_unwind(AssertUnwindSafe(|| search::search(method, task)));
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| search::search(method, tables, task)));
     let cpu_seconds = cpu_started
         .and_then(|started| started.try_elapsed())
         .map_or(0.0, |time| time.as_nanos() as f64 / 1e9);
     match outcome {
-        Ok(search::Found { allocation, evaluations, seconds, trace, proof }) => {
+        Ok(search::Found { solution: allocation, evaluations, seconds, trace, proof }) => {
             let mut attempt = match trace.last() {
-                Some(end) => Attempt::checked(&task.model.instance, allocation, trace, end),
+                Some(end) => Attempt::checked(&tables.instance, allocation, trace, end),
                 None if proof.is_some_and(|proof| proof.bound.is_none()) => {
                     Attempt::without_solution(
                         Status::Infeasible,

@@ -1,38 +1,22 @@
-//! The methods, and what they share.
+//! The methods that run inside hubsweep.
 //!
-//! A [`Method`] gets a [`Run`]: the instance, its parameters, a random stream and a budget. The
-//! built-in ones all work on one incremental `State`, over tables (`Model`) that are built once
-//! for each instance and shared by its runs.
+//! Each family of problems has a folder. They share the books of a `run`, the `parameter`s and the
+//! vector `kernels`. The `registry` lists the methods.
 
-mod budget;
-mod descent;
-mod exact;
-mod ga;
-mod hybrid;
 mod kernels;
 mod method;
-mod model;
-mod moves;
 mod parameter;
-mod proof;
+mod registry;
 mod run;
-mod sa;
-mod start;
-mod state;
-#[cfg(test)]
-mod tests;
-mod trace;
-mod vns;
+mod single;
 
-pub(crate) use budget::Budget;
-pub(crate) use exact::Exact;
 pub(crate) use kernels::Simd;
 pub use method::Method;
-pub(crate) use method::Registry;
-pub(crate) use model::Model;
 pub use parameter::Parameter;
 pub(crate) use parameter::{Settings, Value};
-pub(crate) use proof::{Bounds, Proof};
-pub(crate) use run::{Found, Task, search};
-pub use run::{Run, Stop};
-pub(crate) use trace::{Improvement, Trace};
+pub(crate) use registry::Registry;
+pub use run::Stop;
+pub(crate) use run::{Bounds, Budget, Found, Improvement, Proof, Task, Trace};
+pub use single::Run;
+pub(crate) use single::methods::Exact;
+pub(crate) use single::{Tables, search};

@@ -1,0 +1,193 @@
+//! The books of one run: its parameters, its random numbers, what it has spent, and its best.
+
+use rand::{Rng, RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::budget::Meter;
+use super::{Bounds, Found, Improvement, Proof, Stop, Task, Trace};
+use crate::problem::reaches;
+use crate::search::Value;
+
+pub(in crate::search) struct Tally<'a> {
+    pub rng: Xoshiro256PlusPlus,
+    task: Task<'a>,
+    meter: Meter<'a>,
+    /// The evaluations before the method's present pass.
+    before_pass: u64,
+    best_cost: f64,
+    best: Vec<usize>,
+    trace: Trace,
+    proof: Option<Proof>,
+}
+
+impl<'a> Tally<'a> {
+    /// `work` is how long an evaluation takes, in passes over one number.
+    pub fn start(task: Task<'a>, work: usize) -> Self {
+        Self {
+            rng: Xoshiro256PlusPlus::from_seed(task.stream),
+            task,
+            meter: Meter::start(task.budget, work, task.interrupt),
+            before_pass: 0,
+            best_cost: f64::INFINITY,
+            best: Vec::new(),
+            trace: Trace::default(),
+            proof: None,
+        }
+    }
+
+    /// Whether a method that its own rule has ended is to make another pass.
+    pub fn starts_again(&mut self) -> bool {
+        let before = std::mem::replace(&mut self.before_pass, self.meter.evaluations());
+        // A pass that spends nothing would repeat for ever.
+        self.restarts() && self.evaluations() > before
+    }
+
+    /// Whether the budget is to be used up, even after the method's own rule has ended it.
+    pub fn restarts(&self) -> bool {
+        self.task.budget.restarts()
+    }
+
+    /// Ends the run, as nothing is left to find.
+    pub fn finish(&mut self) -> Stop {
+        self.meter.stop()
+    }
+
+    pub fn into_found(self) -> Found {
+        let Self { meter, best, trace, proof, .. } = self;
+        let (evaluations, seconds) = (meter.evaluations(), meter.seconds());
+        Found { solution: best, evaluations, seconds, trace, proof }
+    }
+
+    pub fn integer(&self, name: &str) -> usize {
+        match self.task.settings.get(name) {
+            Some(Value::Integer(value)) => *value as usize,
+            _ => undeclared("integer", name),
+        }
+    }
+
+    pub fn number(&self, name: &str) -> f64 {
+        match self.task.settings.get(name) {
+            Some(Value::Number(value)) => *value,
+            _ => undeclared("number", name),
+        }
+    }
+
+    pub fn choice(&self, name: &str) -> &'a str {
+        match self.task.settings.get(name) {
+            Some(Value::Text(value)) => value,
+            _ => undeclared("choice", name),
+        }
+    }
+
+    #[inline]
+    pub fn random_below(&mut self, bound: usize) -> usize {
+        assert!(bound > 0, "random_below(0)");
+        // Twice as fast as `random_range`; the bias is below `bound` in 2^64.
+        ((u128::from(self.rng.next_u64()) * bound as u128) >> 64) as usize
+    }
+
+    #[inline]
+    pub fn random_unit(&mut self) -> f64 {
+        self.rng.random()
+    }
+
+    /// Pays for evaluations before they are made, and looks at the clock.
+    pub fn count(&mut self, count: u64) -> Result<(), Stop> {
+        self.meter.check(count)?;
+        self.meter.spend(count)
+    }
+
+    /// As [`count`](Self::count), for evaluations too quick to read the clock after each.
+    #[inline]
+    pub fn spend(&mut self, count: usize) -> Result<(), Stop> {
+        self.meter.spend(count as u64)
+    }
+
+    /// Looks at the clock now and then, in a long loop whose steps are no evaluations.
+    #[inline]
+    pub fn check_in(&mut self, step: usize) -> Result<(), Stop> {
+        if step % 16 == 15 { self.meter.check(0) } else { Ok(()) }
+    }
+
+    pub fn evaluations(&self) -> u64 {
+        self.meter.evaluations()
+    }
+
+    /// Empty while there is no feasible solution.
+    pub fn best(&self) -> &[usize] {
+        &self.best
+    }
+
+    #[inline]
+    pub fn best_cost(&self) -> f64 {
+        self.best_cost
+    }
+
+    /// Corrects the cost of the best solution.
+    pub fn reprice(&mut self, cost: f64) {
+        self.best_cost = cost;
+    }
+
+    /// Makes this the best solution. `plain` is the problem's plain evaluator.
+    pub fn keep(
+        &mut self,
+        cost: f64,
+        solution: impl Iterator<Item = usize>,
+        plain: impl Fn(&[usize]) -> Option<f64>,
+    ) -> Result<(), Stop> {
+        self.best_cost = cost;
+        self.best.clear();
+        self.best.extend(solution);
+        self.trace.push(Improvement {
+            evaluations: Some(self.meter.evaluations()),
+            seconds: self.meter.seconds(),
+            cost,
+        });
+        self.tell_listener();
+        // The method's cost only suggests a hit; a run that stopped on a false one would be wrong.
+        let is_hit = |target| {
+            reaches(cost, target) && plain(&self.best).is_some_and(|plain| reaches(plain, target))
+        };
+        if self.task.target.is_some_and(is_hit) { Err(self.meter.stop()) } else { Ok(()) }
+    }
+
+    /// No solution costs less than `bound`, which is infinite if there is none.
+    pub fn raise_bound(&mut self, bound: f64) {
+        let proof =
+            self.proof.get_or_insert(Proof { bound: Some(0.0), tree_nodes: 0, given_up: false });
+        if proof.bound.is_some_and(|known| bound > known) {
+            proof.bound = bound.is_finite().then_some(bound);
+            self.tell_listener();
+        }
+    }
+
+    pub fn tree_nodes(&self) -> u64 {
+        self.proof.map_or(0, |proof| proof.tree_nodes)
+    }
+
+    pub fn count_tree_node(&mut self) {
+        if let Some(proof) = &mut self.proof {
+            proof.tree_nodes += 1;
+        }
+    }
+
+    pub fn give_up_proof(&mut self) {
+        if let Some(proof) = &mut self.proof {
+            proof.given_up = true;
+        }
+    }
+
+    fn tell_listener(&self) {
+        if let Some((listener, proof)) = self.task.listener.zip(self.proof) {
+            listener(Bounds {
+                seconds: self.meter.seconds(),
+                best: self.best_cost.is_finite().then_some(self.best_cost),
+                proof,
+            });
+        }
+    }
+}
+
+fn undeclared(kind: &str, name: &str) -> ! {
+    panic!("the method reads the {kind} parameter `{name}`, which it does not declare")
+}

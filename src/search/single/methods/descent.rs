@@ -1,0 +1,63 @@
+//! Ernst and Krishnamoorthy's random descent (section 2 of the paper): random moves, improvements
+//! only.
+
+use crate::search::single::moves::Walk;
+use crate::search::single::start::random_state;
+use crate::search::single::state::State;
+use crate::search::{Method, Parameter, Run, Stop};
+
+pub(in crate::search) struct Descent;
+
+impl Method for Descent {
+    fn kind(&self) -> &str {
+        "descent"
+    }
+
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn about(&self) -> &str {
+        "random descent (Ernst and Krishnamoorthy)"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let patience = Parameter::integer(
+            "patience",
+            5_000,
+            1..=1_000_000_000,
+            "moves in a row without improvement that end the run",
+        );
+        [patience].into_iter().chain(Walk::parameters(0.8, 10.0)).collect()
+    }
+
+    fn search(&self, run: &mut Run) -> Result<(), Stop> {
+        let (walk, patience) = (Walk::of(run), run.integer("patience"));
+        let mut state = random_state(run)?;
+        let (price, mut failures) = (walk.overload_price, 0);
+        let mut lowest = state.penalised(price);
+        while failures < patience {
+            failures += 1;
+            // Beside a distance of 1e30 a move can be mispriced, so only a new low counts.
+            if step(walk, &mut state, run)? && state.penalised(price) < lowest - state.noise(price)
+            {
+                (lowest, failures) = (state.penalised(price), 0);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Tries one random move, and says whether it improved the solution.
+#[inline]
+pub(super) fn step(walk: Walk, state: &mut State, run: &mut Run) -> Result<bool, Stop> {
+    run.spend(1)?;
+    match walk.propose(state, run) {
+        Some((proposed, change)) if change < -state.noise(walk.overload_price) => {
+            state.apply(proposed);
+            run.offer(state)?;
+            Ok(true)
+        }
+        _ => Ok(false),
+    }
+}

@@ -1,0 +1,305 @@
+//! Decisions on a subproblem, all that follows from them, and the smaller subproblem that is left.
+
+use super::subproblem::{FORBIDDEN, Guess, Hub, Subproblem};
+use crate::search::Tables;
+use crate::search::kernels::{Grid, LANES};
+
+/// Hubs and nodes are given by their places in the subproblem.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Decision {
+    Open(usize),
+    Close(usize),
+    Allocate { hub: usize, node: usize },
+    Forbid { hub: usize, node: usize },
+}
+
+/// The decisions contradict each other, so no solution is left.
+pub(super) struct Contradiction;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Open,
+    Undecided,
+    Closed,
+}
+
+pub(super) struct Decisions<'a> {
+    of: &'a Subproblem,
+    tables: &'a Tables,
+    /// By hub, then node.
+    allowed: Vec<bool>,
+    statuses: Vec<Status>,
+    rooms: Vec<f64>,
+    /// Each node's hub, if it has got one.
+    homes: Vec<Option<usize>>,
+    /// Each node's place among the hubs, if it is an undecided one.
+    as_hub: Vec<Option<usize>>,
+    to_open: Option<usize>,
+}
+
+impl<'a> Decisions<'a> {
+    pub(super) fn on(of: &'a Subproblem, tables: &'a Tables) -> Self {
+        let (nodes, mut as_hub) = (of.nodes.len(), vec![None; of.nodes.len()]);
+        let mut allowed = Vec::with_capacity(of.hubs.len() * nodes);
+        for (place, hub) in of.hubs.iter().enumerate() {
+            allowed.extend(of.costs[place][..nodes].iter().map(|&cost| cost < FORBIDDEN));
+            hub.own.into_iter().for_each(|own| as_hub[own] = Some(place));
+        }
+        Self {
+            of,
+            tables,
+            allowed,
+            statuses: of
+                .hubs
+                .iter()
+                .map(|hub| hub.own.map_or(Status::Open, |_| Status::Undecided))
+                .collect(),
+            rooms: of.hubs.iter().map(|hub| hub.room).collect(),
+            homes: vec![None; nodes],
+            as_hub,
+            to_open: of.to_open,
+        }
+    }
+
+    pub(super) fn take(&mut self, decision: Decision) -> Result<(), Contradiction> {
+        let nodes = self.homes.len();
+        match decision {
+            Decision::Open(hub) => match (self.statuses[hub], self.of.hubs[hub].own) {
+                (Status::Closed, _) => return Err(Contradiction),
+                (Status::Undecided, Some(own)) => {
+                    self.statuses[hub] = Status::Open;
+                    self.to_open = self
+                        .to_open
+                        .map(|count| count.checked_sub(1).ok_or(Contradiction))
+                        .transpose()?;
+                    self.take(Decision::Allocate { hub, node: own })?;
+                }
+                _ => {}
+            },
+            Decision::Close(hub) if self.statuses[hub] == Status::Open => {
+                return Err(Contradiction);
+            }
+            Decision::Close(hub) => self.statuses[hub] = Status::Closed,
+            Decision::Forbid { hub, node } if self.homes[node] == Some(hub) => {
+                return Err(Contradiction);
+            }
+            Decision::Forbid { hub, node } => self.allowed[hub * nodes + node] = false,
+            Decision::Allocate { hub, node } if self.homes[node] == Some(hub) => {}
+            Decision::Allocate { hub, node } => {
+                self.rooms[hub] -= self.of.weights[node];
+                if self.homes[node].is_some()
+                    || !self.allowed[hub * nodes + node]
+                    || self.rooms[hub] < 0.0
+                {
+                    return Err(Contradiction);
+                }
+                self.homes[node] = Some(hub);
+                self.take(Decision::Open(hub))?;
+                if let Some(other) = self.as_hub[node].filter(|&other| other != hub) {
+                    self.take(Decision::Close(other))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes every decision that is forced.
+    fn propagate(&mut self) -> Result<(), Contradiction> {
+        loop {
+            let forced = [self.forced_on_hubs()?, self.forced_on_nodes()?].concat();
+            if forced.is_empty() {
+                return Ok(());
+            }
+            forced.into_iter().try_for_each(|decision| self.take(decision))?;
+        }
+    }
+
+    fn with_status(&self, status: Status) -> impl Iterator<Item = usize> + Clone {
+        (0..self.statuses.len()).filter(move |&hub| self.statuses[hub] == status)
+    }
+
+    fn forced_on_hubs(&self) -> Result<Vec<Decision>, Contradiction> {
+        let (undecided, nodes) = (self.with_status(Status::Undecided), self.homes.len());
+        let mut rooms: Vec<f64> = undecided.clone().map(|hub| self.rooms[hub]).collect();
+        rooms.sort_unstable_by(|a, b| b.total_cmp(a));
+        let opened = rooms.iter().take(self.to_open.unwrap_or(usize::MAX)).copied();
+        let room: f64 =
+            opened.chain(self.with_status(Status::Open).map(|hub| self.rooms[hub])).sum();
+        let load: f64 = self
+            .homes
+            .iter()
+            .zip(&self.of.weights)
+            .filter(|(home, _)| home.is_none())
+            .map(|(_, weight)| weight)
+            .sum();
+        let cannot_open = |&hub: &usize| {
+            self.of.hubs[hub].own.is_some_and(|own| {
+                !self.allowed[hub * nodes + own] || self.of.weights[own] > self.rooms[hub]
+            })
+        };
+        Ok(match self.to_open {
+            _ if load > room => return Err(Contradiction),
+            Some(count) if count > rooms.len() => return Err(Contradiction),
+            Some(0) => undecided.map(Decision::Close).collect(),
+            Some(count) if count == rooms.len() => undecided.map(Decision::Open).collect(),
+            _ => undecided.filter(cannot_open).map(Decision::Close).collect(),
+        })
+    }
+
+    fn forced_on_nodes(&mut self) -> Result<Vec<Decision>, Contradiction> {
+        let (nodes, weights) = (self.homes.len(), &self.of.weights);
+        // Each node's number of hubs, its last one, and an open one.
+        let mut options = vec![(0, 0, None); nodes];
+        for hub in (0..self.statuses.len()).filter(|&hub| self.statuses[hub] != Status::Closed) {
+            let own = self.of.hubs[hub].own.filter(|_| self.statuses[hub] == Status::Undecided);
+            let room = self.rooms[hub] - own.map_or(0.0, |own| weights[own]);
+            for (node, allowed) in self.allowed[hub * nodes..][..nodes].iter_mut().enumerate() {
+                if *allowed && self.homes[node].is_none() {
+                    *allowed = weights[node] <= room || own == Some(node);
+                    if *allowed {
+                        options[node] = (
+                            options[node].0 + 1,
+                            hub,
+                            options[node].2.or(own.is_none().then_some(hub)),
+                        );
+                    }
+                }
+            }
+        }
+        let mut forced = Vec::new();
+        for node in (0..nodes).filter(|&node| self.homes[node].is_none()) {
+            match options[node] {
+                (0, ..) => return Err(Contradiction),
+                (1, hub, _) => forced.push(Decision::Allocate { hub, node }),
+                (_, _, Some(hub)) if self.is_idle(node) => {
+                    forced.push(Decision::Allocate { hub, node })
+                }
+                _ => {}
+            }
+        }
+        Ok(forced)
+    }
+
+    /// A spoke without any flow is as well off at one open hub as at another.
+    fn is_idle(&self, node: usize) -> bool {
+        let (instance, own) = (&self.tables.instance, self.of.nodes[node]);
+        instance.outflow(own) + instance.inflow(own) == 0.0
+            && self.as_hub[node].is_none_or(|hub| self.statuses[hub] == Status::Closed)
+    }
+
+    pub(super) fn into_subproblem(mut self) -> Result<Subproblem, Contradiction> {
+        self.propagate()?;
+        let (old, width) = (self.of, self.homes.len());
+        let kept: Vec<usize> = (0..width).filter(|&node| self.homes[node].is_none()).collect();
+        let is_of_use = |&hub: &usize| {
+            self.statuses[hub] != Status::Closed
+                && kept.iter().any(|&node| self.allowed[hub * width + node])
+        };
+        let live: Vec<usize> = (0..old.hubs.len()).filter(is_of_use).collect();
+        let hub = |&hub: &usize| {
+            let own = old.hubs[hub].own.and_then(|own| kept.binary_search(&own).ok());
+            Hub { node: old.hubs[hub].node, own, room: self.rooms[hub] }
+        };
+        let hubs: Vec<Hub> = live.iter().map(hub).collect();
+        let (mut costs, mut shares) =
+            (Grid::new(live.len(), kept.len()), Grid::new(live.len(), kept.len()));
+        for (place, &hub) in live.iter().enumerate() {
+            costs[place].fill(FORBIDDEN);
+            for (at, &node) in
+                kept.iter().enumerate().filter(|&(_, &node)| self.allowed[hub * width + node])
+            {
+                (costs[place][at], shares[place][at]) =
+                    (old.costs.at(hub, node), old.guess.shares.at(hub, node));
+            }
+        }
+        let padded = |values: &[f64]| {
+            let mut values: Vec<f64> = kept.iter().map(|&node| values[node]).collect();
+            values.resize(kept.len().next_multiple_of(LANES), 0.0);
+            values
+        };
+        let hub_nodes: Vec<usize> = hubs.iter().map(|hub| hub.node).collect();
+        let transfer = old.transfer.restricted(self.tables, &kept, &live, &hub_nodes);
+        let guess = Guess {
+            duals: padded(&old.guess.duals),
+            prices: live.iter().map(|&hub| old.guess.prices[hub]).collect(),
+            slopes: Grid::new(transfer.feature_count(), kept.len()),
+            shares,
+            boldness: old.guess.boldness,
+        };
+        let mut new = Subproblem {
+            settled: old.settled.clone(),
+            nodes: kept.iter().map(|&node| old.nodes[node]).collect(),
+            weights: padded(&old.weights),
+            hubs,
+            costs,
+            constant: old.constant,
+            to_open: self.to_open,
+            transfer,
+            guess,
+        };
+        self.charge_settled(&mut new);
+        if !kept.is_empty() {
+            self.carry_duals(&mut new, &kept, &live);
+        }
+        Ok(new)
+    }
+
+    /// Adds what the newly settled nodes cost, and what their flows cost the others. No term is
+    /// negative, so these sums lose no digits.
+    fn charge_settled(&self, new: &mut Subproblem) {
+        let (old, instance, sides) = (self.of, &self.tables.instance, &self.tables.sides);
+        let mut settled: Vec<(usize, usize)> = Vec::new();
+        for (node, hub) in
+            self.homes.iter().enumerate().filter_map(|(node, home)| Some((node, (*home)?)))
+        {
+            let (own, home) = (old.nodes[node], old.hubs[hub].node);
+            new.settled[own] = Some(home as u32);
+            new.constant +=
+                old.costs.at(hub, node) + if own == home { instance.fixed_cost(home) } else { 0.0 };
+            for side in sides {
+                let to_earlier = settled.iter().map(|&(theirs, other)| {
+                    side.flows.at(other, own) * side.links.at(home, theirs)
+                });
+                new.constant += to_earlier.sum::<f64>();
+            }
+            settled.push((home, own));
+        }
+        settled.sort_unstable();
+        let mut flows = vec![0.0; new.weights.len()];
+        for (cluster, side) in settled
+            .chunk_by(|a, b| a.0 == b.0)
+            .flat_map(|cluster| sides.iter().map(move |side| (cluster, side)))
+        {
+            for (flow, &node) in flows.iter_mut().zip(&new.nodes) {
+                *flow = cluster.iter().map(|&(_, member)| side.flows.at(member, node)).sum();
+            }
+            for (place, hub) in new.hubs.iter().enumerate() {
+                self.tables.simd.add_scaled(
+                    &mut new.costs[place],
+                    &flows,
+                    side.links.at(hub.node, cluster[0].0),
+                );
+            }
+        }
+    }
+
+    /// Moves each node's dual as far as its cost has moved at the hub that it likes best.
+    fn carry_duals(&self, new: &mut Subproblem, kept: &[usize], live: &[usize]) {
+        let no_direction = Grid::new(new.transfer.feature_count(), kept.len());
+        new.transfer.try_step(self.tables, &no_direction, 0.0, &mut new.guess.slopes);
+        let mut favourites = vec![(f64::NEG_INFINITY, 0); kept.len()];
+        for hub in 0..live.len() {
+            for (node, favourite) in favourites.iter_mut().enumerate() {
+                let (cost, share) = (new.costs.at(hub, node), new.guess.shares.at(hub, node));
+                let liking = if share > 1e-3 { share } else { -cost };
+                if cost < FORBIDDEN && liking > favourite.0 {
+                    *favourite = (liking, hub);
+                }
+            }
+        }
+        for (node, (_, hub)) in favourites.into_iter().enumerate() {
+            new.guess.duals[node] +=
+                new.linear_cost(hub, node) - self.of.linear_cost(live[hub], kept[node]);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+use std::sync::atomic::AtomicBool;
+
+use proptest::prelude::*;
+
+use super::Exact;
+use crate::problem::hub::{Tightness, single, testing};
+use crate::search::single::tests;
+use crate::search::{Budget, Method, Parameter, Proof, Simd, Tables, Task, Value, search};
+
+#[derive(Clone, Copy, Debug)]
+struct Setup {
+    heuristic_share: f64,
+    memory: i64,
+    evaluations: Option<u64>,
+}
+
+/// The limit is only there so that a broken test ends.
+const USUAL: Setup = Setup { heuristic_share: 0.1, memory: 1024, evaluations: Some(20_000_000) };
+const UNAIDED: Setup = Setup { heuristic_share: 0.0, ..USUAL };
+
+/// The plain cost of the solution, the proof, and the evaluations.
+fn solve(tables: &Tables, setup: Setup) -> (Option<f64>, Proof, u64) {
+    let mut settings = Parameter::defaults(&Exact.parameters());
+    settings.insert("heuristic_share".into(), Value::Number(setup.heuristic_share));
+    settings.insert("memory".into(), Value::Integer(setup.memory));
+    let task = Task {
+        settings: &settings,
+        budget: &Budget {
+            evaluations: setup.evaluations,
+            stop_by_own_rule: true,
+            ..Budget::default()
+        },
+        target: None,
+        stream: tests::stream(1),
+        interrupt: &AtomicBool::new(false),
+        listener: None,
+    };
+    let found = search(&Exact, tables, task);
+    (single::check(&tables.instance, &found.solution).ok(), found.proof.unwrap(), found.evaluations)
+}
+
+/// A bound must hold exactly; a proven cost may be above the optimum by a hair.
+fn check(optimum: Option<f64>, cost: Option<f64>, proof: Proof) -> Result<(), TestCaseError> {
+    let lowest = optimum.unwrap_or(f64::INFINITY);
+    prop_assert!(proof.bound.unwrap_or(f64::INFINITY) <= lowest, "{proof:?} against {optimum:?}");
+    if proof.settles(cost) {
+        prop_assert!(
+            cost.unwrap_or(f64::INFINITY) <= lowest * (1.0 + 1e-8),
+            "{cost:?} is not {optimum:?}"
+        );
+    }
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(testing::seeded(2_000))]
+
+    #[test]
+    fn the_proof_agrees_with_enumeration_and_a_cut_run_keeps_a_valid_bound(
+        nodes in 1..=8_usize,
+        seed in 0..u64::MAX,
+        cut in 0.0..1.0,
+    ) {
+        let tables = Tables::new(testing::odd(nodes, seed), Simd::chosen());
+        let optimum = testing::brute_force(&tables.instance);
+        for setup in [USUAL, UNAIDED, Setup { heuristic_share: 0.001, ..USUAL }] {
+            let (cost, proof, evaluations) = solve(&tables, setup);
+            prop_assert!(proof.settles(cost), "{setup:?} left {proof:?} for {cost:?}");
+            check(optimum, cost, proof)?;
+            let most = 1 + (cut * evaluations as f64) as u64;
+            let (cost, proof, used) = solve(&tables, Setup { evaluations: Some(most), ..setup });
+            prop_assert!(used <= most);
+            check(optimum, cost, proof)?;
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(testing::seeded(150))]
+
+    /// Beyond enumeration, where rows span several vectors, no run may cross another's bound.
+    #[test]
+    fn runs_with_and_without_the_heuristic_agree(nodes in 9..=20_usize, seed in 0..u64::MAX) {
+        let tables = Tables::new(testing::odd(nodes, seed), Simd::chosen());
+        let runs = [USUAL, UNAIDED, Setup { memory: 0, ..USUAL }]
+            .map(|setup| solve(&tables, Setup { evaluations: Some(60_000), ..setup }));
+        let best = runs.iter().filter_map(|run| run.0).reduce(f64::min);
+        for (cost, proof, _) in runs {
+            check(best, cost, proof)?;
+        }
+    }
+}
+
+#[test]
+fn the_odd_instances_include_those_without_a_solution_and_those_that_need_a_tree() {
+    let runs: Vec<_> = (0..300)
+        .map(|seed| solve(&Tables::new(testing::odd(8, seed), Simd::chosen()), UNAIDED))
+        .collect();
+    assert!(runs.iter().filter(|(_, proof, _)| proof.bound.is_none()).count() >= 3);
+    assert!(runs.iter().filter(|(_, proof, _)| proof.tree_nodes > 2).count() >= 30);
+}
+
+#[test]
+fn too_little_memory_gives_up_the_proof_and_not_the_run() {
+    let tables = Tables::new(testing::generated(100, Tightness::Tight, 7), Simd::chosen());
+    let (optimum, proof, _) = solve(&tables, USUAL);
+    assert!(proof.settles(optimum) && !proof.given_up);
+    let (cost, proof, _) = solve(&tables, Setup { memory: 0, ..USUAL });
+    assert!(proof.given_up && !proof.settles(cost) && cost.unwrap() < 1.01 * optimum.unwrap());
+    let (cost, proof, _) = solve(&tables, Setup { memory: 1, ..USUAL });
+    check(optimum, cost, proof).unwrap();
+}

@@ -1,0 +1,140 @@
+//! The bound for Euclidean distances: two hubs are at least as far apart as their projections on
+//! any direction. Each pair of nodes has one direction, of length at most 1.
+
+use std::rc::Rc;
+
+use super::Feature;
+use super::embedding::Embedding;
+use crate::search::Tables;
+use crate::search::kernels::{Grid, LANES, Simd};
+use crate::search::single::methods::exact::kernels::{Triangle, row_start};
+
+pub(in crate::search::single::methods::exact) struct Plane {
+    /// Each node's coordinates, and by how much two points may be too far apart.
+    points: Rc<[[Feature; 2]]>,
+    slack: f64,
+    /// The largest coordinate.
+    reach: f64,
+    nodes: usize,
+    /// The transfer factor times the flow in both directions, as a [`Triangle`] in one row.
+    weights: Grid,
+    total_weight: f64,
+    /// Its two rows are the directions' coordinates.
+    accepted: Grid,
+    tried: Grid,
+    places: Grid,
+}
+
+/// Where each row of a triangle would have its column 0, and the triangle's length.
+fn layout(nodes: usize) -> (Vec<isize>, usize) {
+    let (mut origins, mut length) = (Vec::with_capacity(nodes), 0);
+    for node in 0..nodes {
+        origins.push(length as isize - row_start(node) as isize);
+        length += nodes.next_multiple_of(LANES) - row_start(node);
+    }
+    (origins, length)
+}
+
+impl Plane {
+    pub(super) fn most_bytes(nodes: usize) -> usize {
+        5 * layout(nodes).1 * size_of::<f64>()
+    }
+
+    pub(super) fn new(tables: &Tables, embedding: Embedding) -> Self {
+        let (instance, nodes) = (&tables.instance, tables.nodes());
+        let reach = embedding
+            .points
+            .as_flattened()
+            .iter()
+            .fold(0.0_f64, |reach, along| reach.max(along.abs()));
+        let points =
+            embedding.points.iter().map(|&[east, north]| [(0, east), (1, north)]).collect();
+        let (mut plane, origins) =
+            (Self::empty(points, embedding.slack, reach, nodes), layout(nodes).0);
+        for (one, origin) in origins.into_iter().enumerate() {
+            for other in one + 1..nodes {
+                let weight =
+                    instance.transfer() * (instance.flow(one, other) + instance.flow(other, one));
+                plane.weights[0][other.wrapping_add_signed(origin)] = weight;
+                plane.total_weight += weight;
+            }
+        }
+        plane
+    }
+
+    fn empty(points: Rc<[[Feature; 2]]>, slack: f64, reach: f64, nodes: usize) -> Self {
+        let length = layout(nodes).1;
+        let (weights, accepted, tried) =
+            (Grid::new(1, length), Grid::new(2, length), Grid::new(0, length));
+        Self {
+            points,
+            slack,
+            reach,
+            nodes,
+            weights,
+            total_weight: 0.0,
+            accepted,
+            tried,
+            places: Grid::new(2, nodes),
+        }
+    }
+
+    pub(super) fn restricted(&self, kept: &[usize]) -> Self {
+        let mut plane = Self::empty(Rc::clone(&self.points), self.slack, self.reach, kept.len());
+        let (old_origins, new_origins) = (layout(self.nodes).0, layout(kept.len()).0);
+        let ([weights], [east, north]) = (plane.weights.rows_mut(0), plane.accepted.rows_mut(0));
+        for (new, old) in
+            [(weights, &self.weights[0]), (east, &self.accepted[0]), (north, &self.accepted[1])]
+        {
+            for (one, &was) in kept.iter().enumerate() {
+                let row = &mut new[(one + 1).wrapping_add_signed(new_origins[one])..];
+                for (new, other) in row.iter_mut().zip(&kept[one + 1..]) {
+                    *new = old[other.wrapping_add_signed(old_origins[was])];
+                }
+            }
+        }
+        plane.total_weight = plane.weights[0].iter().sum();
+        plane
+    }
+
+    pub(super) fn features(&self, node: usize) -> &[Feature] {
+        &self.points[node]
+    }
+
+    pub(super) fn offset(&self) -> f64 {
+        -self.slack * self.total_weight
+    }
+
+    pub(super) fn magnitude(&self) -> f64 {
+        4.0 * self.reach * self.total_weight - self.offset()
+    }
+
+    pub(super) fn try_step(&mut self, simd: Simd, means: &Grid, step: f64, slopes: &mut Grid) {
+        self.tried.set_rows(2);
+        for axis in 0..2 {
+            slopes[axis].fill(0.0);
+            self.places[axis]
+                .iter_mut()
+                .zip(&means[axis])
+                .for_each(|(place, mean)| *place = step * mean);
+        }
+        let pairs = Triangle {
+            weights: &self.weights[0],
+            from: [&self.accepted[0], &self.accepted[1]],
+            to: self.tried.rows_mut(0),
+        };
+        simd.turn(pairs, [&self.places[0], &self.places[1]], slopes.rows_mut(0), self.nodes);
+    }
+
+    pub(super) fn accept(&mut self) {
+        std::mem::swap(&mut self.accepted, &mut self.tried);
+    }
+
+    pub(super) fn rest(&mut self) {
+        self.tried = Grid::new(0, self.weights[0].len());
+    }
+
+    pub(super) fn len(&self) -> usize {
+        3 * self.weights[0].len()
+    }
+}

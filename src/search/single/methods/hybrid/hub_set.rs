@@ -1,0 +1,185 @@
+//! A set of hubs that can carry the total flow, and the ways to get another.
+
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::SplitMix64;
+
+use crate::search::single::state::State;
+use crate::search::{Run, Tables};
+
+#[derive(Clone, Default)]
+pub(super) struct HubSet {
+    pub hubs: Vec<usize>,
+    /// What one more unit of capacity would save at each hub; a guess until the set is relaxed.
+    pub prices: Vec<f64>,
+}
+
+/// A set that is one change away from another.
+pub(super) struct Neighbour {
+    pub closed: Option<usize>,
+    pub opened: Option<usize>,
+    /// The likely price of the opened hub.
+    pub price: f64,
+    pub estimate: f64,
+}
+
+/// A set's key is the exclusive or of its hubs' keys, so a neighbour's key takes O(1).
+#[inline]
+pub(super) fn key_of(hub: usize) -> u64 {
+    SplitMix64::seed_from_u64(hub as u64).next_u64()
+}
+
+impl HubSet {
+    pub(super) fn key(&self) -> u64 {
+        self.hubs.iter().fold(0, |key, &hub| key ^ key_of(hub))
+    }
+
+    /// A node opens with a chance in proportion to its access cost over its fixed cost, as in
+    /// Meyerson's online facility location. So a start has hundreds of hubs where they are cheap.
+    pub(super) fn random(run: &mut Run) -> Self {
+        let (tables, mut set) = (run.tables, Self::default());
+        if tables.instance.hub_count().is_none() {
+            set.repair(run);
+            let mut order = tables.candidates.clone();
+            order.shuffle(&mut run.tally.rng);
+            for node in order {
+                let nearest = set.hubs[tables.nearest(node, &set.hubs)];
+                let saving = tables.access.at(nearest, node) - tables.access.at(node, node);
+                if 10.0 * run.random_unit() * tables.instance.fixed_cost(node) < saving
+                    && !set.hubs.contains(&node)
+                {
+                    set.open(node, 0.0);
+                }
+            }
+        }
+        set.repair(run);
+        set
+    }
+
+    /// `None` if the change, found for an earlier set, no longer fits. The other hubs keep their
+    /// places, so that few nodes change cluster.
+    pub(super) fn changed(&self, neighbour: &Neighbour, tables: &Tables) -> Option<Self> {
+        let mut set = self.clone();
+        let place = match neighbour.closed {
+            Some(closed) => Some(set.hubs.iter().position(|&hub| hub == closed)?),
+            None => None,
+        };
+        match (place, neighbour.opened) {
+            (_, Some(hub)) if set.hubs.contains(&hub) => return None,
+            (Some(place), Some(hub)) => {
+                (set.hubs[place], set.prices[place]) = (hub, neighbour.price)
+            }
+            (None, Some(hub)) => set.open(hub, neighbour.price),
+            (Some(place), None) => set.close(place),
+            (None, None) => {}
+        }
+        (!set.hubs.is_empty() && tables.room(&set.hubs) >= tables.total_flow).then_some(set)
+    }
+
+    /// A compound move: up to three hubs from one area close, and others open, some of them nearby.
+    pub(super) fn perturbed(&self, run: &mut Run) -> Self {
+        let (tables, mut set) = (run.tables, self.clone());
+        let centre = set.hubs[run.random_below(set.hubs.len())];
+        let closing = (1 + run.random_below(3)).min(set.hubs.len());
+        for _ in 0..closing {
+            set.close(tables.nearest(centre, &set.hubs));
+        }
+        let opening = if tables.instance.hub_count().is_some() {
+            closing
+        } else {
+            closing + run.random_below(3) - 1
+        };
+        for _ in 0..opening {
+            let draws = 1 + run.random_below(set.hubs.len() + 2);
+            let distance = |hub: &usize| tables.instance.distance(centre, *hub);
+            let nearest = (0..draws)
+                .filter_map(|_| set.newcomer(run))
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            if let Some(hub) = nearest {
+                set.open(hub, 0.0);
+            }
+        }
+        set.repair(run);
+        set
+    }
+
+    /// Makes a hub of the heaviest spoke of an overloaded one, if the problem allows that.
+    pub(super) fn relieve(&mut self, state: &State, tables: &Tables) -> bool {
+        let is_stuck = |&node: &usize| {
+            !state.is_hub(node)
+                && tables.overload(state.hub_of(node), state.loads()[state.clusters()[node]]) > 0.0
+        };
+        let stuck = tables
+            .candidates
+            .iter()
+            .copied()
+            .filter(is_stuck)
+            .filter(|_| tables.instance.hub_count().is_none());
+        let heaviest = stuck.max_by(|&a, &b| tables.weights[a].total_cmp(&tables.weights[b]));
+        if let Some(hub) = heaviest {
+            self.open(hub, 0.0);
+        }
+        heaviest.is_some()
+    }
+
+    /// Opens hubs until there are enough; where their number is fixed, larger ones replace the
+    /// smallest.
+    fn repair(&mut self, run: &mut Run) {
+        let tables = run.tables;
+        let wanted = tables.instance.hub_count();
+        let mut room = tables.room(&self.hubs);
+        while self.hubs.len() < wanted.unwrap_or(1) || wanted.is_none() && room < tables.total_flow
+        {
+            let Some(hub) = self.newcomer(run) else { return };
+            self.open(hub, 0.0);
+            room += tables.limits[hub];
+        }
+        while tables.room(&self.hubs) < tables.total_flow {
+            let smallest = (0..self.hubs.len())
+                .min_by(|&a, &b| {
+                    tables.limits[self.hubs[a]].total_cmp(&tables.limits[self.hubs[b]])
+                })
+                .unwrap_or(0);
+            let is_larger = |hub: &usize| {
+                tables.limits[*hub] > tables.limits[self.hubs[smallest]] && !self.hubs.contains(hub)
+            };
+            let larger: Vec<usize> = tables.candidates.iter().copied().filter(is_larger).collect();
+            if larger.is_empty() {
+                return;
+            }
+            self.hubs[smallest] = larger[run.random_below(larger.len())];
+        }
+    }
+
+    /// A node that is no hub yet: of two random ones, that with the cheaper capacity.
+    fn newcomer(&self, run: &mut Run) -> Option<usize> {
+        let tables = run.tables;
+        if self.hubs.len() == tables.candidates.len() {
+            return None;
+        }
+        let [a, b] = [(); 2].map(|()| {
+            loop {
+                let node = tables.candidates[run.random_below(tables.candidates.len())];
+                if !self.hubs.contains(&node) {
+                    break node;
+                }
+            }
+        });
+        let room = |hub: usize| tables.limits[hub].min(tables.total_flow);
+        Some(if tables.instance.fixed_cost(b) * room(a) < tables.instance.fixed_cost(a) * room(b) {
+            b
+        } else {
+            a
+        })
+    }
+
+    fn open(&mut self, hub: usize, price: f64) {
+        self.hubs.push(hub);
+        self.prices.push(price);
+    }
+
+    fn close(&mut self, place: usize) {
+        self.hubs.swap_remove(place);
+        self.prices.swap_remove(place);
+    }
+}

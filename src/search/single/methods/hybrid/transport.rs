@@ -1,0 +1,333 @@
+//! The transportation problem with many nodes and few hubs, by successive shortest paths.
+//!
+//! Every node starts at its cheapest hub under the given prices. Excess load then moves along the
+//! cheapest chain of hubs to one that lacks load, and the prices rise to match. Unused capacity
+//! is a load like any other, which costs nothing anywhere. The dual value only ever rises, so
+//! the work can stop as soon as it passes a cutoff.
+
+use super::HubSet;
+use crate::search::kernels::Grid;
+use crate::search::{Run, Stop, Tables};
+
+/// A node, or a part of one, at a hub.
+#[derive(Clone, Copy)]
+struct Piece {
+    node: usize,
+    amount: f64,
+    per_unit: f64,
+}
+
+/// The cheapest way to move a unit of load from one hub to another.
+#[derive(Clone, Copy)]
+struct Arc {
+    rate: f64,
+    /// `None` moves unused capacity.
+    node: Option<usize>,
+}
+
+/// A hub's place in the search for the shortest path.
+#[derive(Clone, Copy)]
+struct Label {
+    distance: f64,
+    reached_by: Option<(usize, Arc)>,
+    settled: bool,
+}
+
+/// For each node, its two lowest priced costs and the cluster with the lowest.
+pub(super) struct Ranking(Grid);
+
+impl Ranking {
+    pub(super) fn new(tables: &Tables) -> Self {
+        Self(Grid::new(3, tables.nodes()))
+    }
+
+    pub(super) fn compute<'c>(
+        &mut self,
+        tables: &Tables,
+        prices: &[f64],
+        costs: impl Fn(usize) -> &'c [f64],
+    ) {
+        self.0[0].fill(f64::INFINITY);
+        self.0[1].fill(f64::INFINITY);
+        for (cluster, &price) in prices.iter().enumerate() {
+            tables.simd.rank(
+                self.0.rows_mut(0),
+                costs(cluster),
+                &tables.weights,
+                price,
+                cluster as f64,
+            );
+        }
+    }
+
+    pub(super) fn lowest(&self) -> &[f64] {
+        &self.0[0]
+    }
+
+    pub(super) fn second(&self) -> &[f64] {
+        &self.0[1]
+    }
+
+    pub(super) fn owners(&self) -> impl Iterator<Item = usize> {
+        self.0[2].iter().map(|&owner| owner as u32 as usize)
+    }
+}
+
+pub(super) struct Transport {
+    /// The cluster that has most of each node.
+    pub clusters: Vec<usize>,
+    /// Nodes that must stay whole in a given cluster, as hubs must.
+    pub pins: Vec<(usize, usize)>,
+    ranking: Ranking,
+    pieces: Vec<Vec<Piece>>,
+    unused: Vec<f64>,
+    /// Load, with unused capacity, beyond the hub's capacity; these sum to zero.
+    excess: Vec<f64>,
+    /// Row by row; `None` where it has to be found again.
+    arcs: Vec<Option<Arc>>,
+    labels: Vec<Label>,
+    /// Amounts below this are rounding.
+    crumb: f64,
+}
+
+impl Transport {
+    pub(super) fn new(tables: &Tables) -> Self {
+        Self {
+            clusters: vec![0; tables.nodes()],
+            pins: Vec::new(),
+            ranking: Ranking::new(tables),
+            pieces: Vec::new(),
+            unused: Vec::new(),
+            excess: Vec::new(),
+            arcs: Vec::new(),
+            labels: Vec::new(),
+            crumb: tables.total_flow * 1e-12,
+        }
+    }
+
+    /// Sends each spoke to its cheapest hub under the set's prices, whatever the capacities.
+    pub(super) fn assign<'c>(
+        &mut self,
+        tables: &Tables,
+        set: &HubSet,
+        costs: impl Fn(usize) -> &'c [f64],
+    ) {
+        self.ranking.compute(tables, &set.prices, costs);
+        self.clusters
+            .iter_mut()
+            .zip(self.ranking.owners())
+            .for_each(|(cluster, owner)| *cluster = owner);
+        set.hubs.iter().enumerate().for_each(|(cluster, &hub)| self.clusters[hub] = cluster);
+        self.pins.iter().for_each(|&(node, cluster)| self.clusters[node] = cluster);
+    }
+
+    /// Returns the optimum, or some value of at least `cutoff`, and updates the set's prices.
+    pub(super) fn solve(
+        &mut self,
+        set: &mut HubSet,
+        costs: &Grid,
+        cutoff: f64,
+        run: &mut Run,
+    ) -> Result<f64, Stop> {
+        let tables = run.tables;
+        lower_to_zero(&mut set.prices);
+        self.pieces.iter_mut().for_each(Vec::clear);
+        self.assign(tables, set, |cluster| &costs[cluster]);
+        let mut value = self.start(tables, set, costs);
+        if value >= cutoff || self.excess.iter().all(|&excess| excess <= self.crumb) {
+            return Ok(value);
+        }
+        self.cut_into_pieces(tables, set);
+        // The limit is far above any real need; it guards against cycling on rounding errors.
+        for step in 0..8 * tables.nodes() {
+            run.check_in(step)?;
+            let Some(end) = self.shortest_path(&set.prices, costs) else { break };
+            let length = self.labels[end].distance;
+            for (cluster, label) in
+                self.labels.iter().enumerate().filter(|(_, label)| label.settled)
+            {
+                set.prices[cluster] += length - label.distance;
+                value += (length - label.distance) * self.excess[cluster];
+            }
+            if value >= cutoff {
+                break;
+            }
+            self.augment(end, costs);
+        }
+        lower_to_zero(&mut set.prices);
+        for (cluster, pieces) in self.pieces.iter().enumerate() {
+            pieces
+                .iter()
+                .filter(|piece| piece.amount * piece.per_unit > 0.5)
+                .for_each(|piece| self.clusters[piece.node] = cluster);
+        }
+        Ok(value)
+    }
+
+    /// The heaviest node that the last solution splits, with each cluster that has a part of it.
+    pub(super) fn heaviest_split(&self) -> Vec<(usize, usize)> {
+        let parts = || {
+            self.pieces
+                .iter()
+                .enumerate()
+                .flat_map(|(cluster, pieces)| pieces.iter().map(move |piece| (piece, cluster)))
+        };
+        let split = parts().filter(|(piece, _)| piece.amount * piece.per_unit < 1.0 - 1e-9);
+        let heaviest =
+            split.min_by(|a, b| a.0.per_unit.total_cmp(&b.0.per_unit)).map(|(piece, _)| piece.node);
+        parts()
+            .filter(|(piece, _)| Some(piece.node) == heaviest)
+            .map(|(piece, cluster)| (piece.node, cluster))
+            .collect()
+    }
+
+    /// Finds the excesses of the first assignment, and returns its dual value.
+    fn start(&mut self, tables: &Tables, set: &HubSet, costs: &Grid) -> f64 {
+        self.excess.clear();
+        self.excess.extend(set.hubs.iter().map(|&hub| -tables.limits[hub]));
+        let mut value = 0.0;
+        for (node, &cluster) in self.clusters.iter().enumerate() {
+            self.excess[cluster] += tables.weights[node];
+            value += costs.at(cluster, node);
+        }
+        value +=
+            self.excess.iter().zip(&set.prices).map(|(excess, price)| excess * price).sum::<f64>();
+        // Unused capacity belongs where the price is zero: first into the gaps, then anywhere.
+        let mut spare = (tables.room(&set.hubs) - tables.total_flow).max(0.0);
+        self.unused.clear();
+        for (excess, &price) in self.excess.iter_mut().zip(&set.prices) {
+            let filled = if price == 0.0 { (-*excess).clamp(0.0, spare) } else { 0.0 };
+            self.unused.push(filled);
+            *excess += filled;
+            spare = (spare - filled).max(0.0);
+        }
+        let free = set.prices.iter().position(|&price| price == 0.0).unwrap_or(0);
+        self.unused[free] += spare;
+        self.excess[free] += spare;
+        value
+    }
+
+    fn cut_into_pieces(&mut self, tables: &Tables, set: &HubSet) {
+        let hubs = set.hubs.len();
+        self.pieces.resize_with(self.pieces.len().max(hubs), Vec::new);
+        for (node, &cluster) in self.clusters.iter().enumerate() {
+            let amount = tables.weights[node];
+            if amount > self.crumb
+                && set.hubs[cluster] != node
+                && !self.pins.contains(&(node, cluster))
+            {
+                self.pieces[cluster].push(Piece { node, amount, per_unit: 1.0 / amount });
+            }
+        }
+        self.arcs.clear();
+        self.arcs.resize(hubs * hubs, None);
+    }
+
+    /// Dijkstra's algorithm from all hubs with an excess; returns the nearest that lacks load.
+    fn shortest_path(&mut self, prices: &[f64], costs: &Grid) -> Option<usize> {
+        let hubs = prices.len();
+        let distance = |excess: f64| if excess > self.crumb { 0.0 } else { f64::INFINITY };
+        self.labels.clear();
+        self.labels.extend(self.excess.iter().map(|&excess| Label {
+            distance: distance(excess),
+            reached_by: None,
+            settled: false,
+        }));
+        loop {
+            let (mut nearest, mut reach) = (None, f64::INFINITY);
+            for (cluster, label) in self.labels.iter().enumerate() {
+                if !label.settled && label.distance < reach {
+                    (nearest, reach) = (Some(cluster), label.distance);
+                }
+            }
+            let from = nearest?;
+            if self.excess[from] < -self.crumb {
+                return Some(from);
+            }
+            self.labels[from].settled = true;
+            for to in 0..hubs {
+                if !self.labels[to].settled && self.labels[to].distance > reach {
+                    let arc = self.arc(from, to, costs);
+                    let distance = reach + (arc.rate + prices[to] - prices[from]).max(0.0);
+                    if distance < self.labels[to].distance {
+                        self.labels[to] =
+                            Label { distance, reached_by: Some((from, arc)), settled: false };
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn arc(&mut self, from: usize, to: usize, costs: &Grid) -> Arc {
+        let by_node = *self.arcs[from * self.excess.len() + to].get_or_insert_with(|| {
+            let (here, there) = (&costs[from], &costs[to]);
+            let mut best = Arc { rate: f64::INFINITY, node: None };
+            for piece in &self.pieces[from] {
+                let rate = (there[piece.node] - here[piece.node]) * piece.per_unit;
+                if rate < best.rate {
+                    best = Arc { rate, node: Some(piece.node) };
+                }
+            }
+            best
+        });
+        if self.unused[from] > self.crumb && by_node.rate >= 0.0 {
+            Arc { rate: 0.0, node: None }
+        } else {
+            by_node
+        }
+    }
+
+    /// Moves as much as the path to `end` allows.
+    fn augment(&mut self, end: usize, costs: &Grid) {
+        let (mut amount, mut start) = (-self.excess[end], end);
+        while let Some((from, arc)) = self.labels[start].reached_by {
+            let piece = self.pieces[from].iter().find(|piece| Some(piece.node) == arc.node);
+            (amount, start) =
+                (amount.min(piece.map_or(self.unused[from], |piece| piece.amount)), from);
+        }
+        amount = amount.min(self.excess[start]);
+        self.excess[start] -= amount;
+        self.excess[end] += amount;
+        let mut to = end;
+        while let Some((from, arc)) = self.labels[to].reached_by {
+            match self.pieces[from].iter().position(|piece| Some(piece.node) == arc.node) {
+                Some(place) => self.move_piece(from, place, to, amount, costs),
+                None => {
+                    (self.unused[from], self.unused[to]) =
+                        (self.unused[from] - amount, self.unused[to] + amount)
+                }
+            }
+            to = from;
+        }
+    }
+
+    fn move_piece(&mut self, from: usize, place: usize, to: usize, amount: f64, costs: &Grid) {
+        let hubs = self.excess.len();
+        let moved = Piece { amount, ..self.pieces[from][place] };
+        self.pieces[from][place].amount -= amount;
+        if self.pieces[from][place].amount <= self.crumb {
+            self.pieces[from].swap_remove(place);
+            for arc in &mut self.arcs[from * hubs..][..hubs] {
+                arc.take_if(|arc| arc.node == Some(moved.node));
+            }
+        }
+        if let Some(piece) = self.pieces[to].iter_mut().find(|piece| piece.node == moved.node) {
+            piece.amount += amount;
+            return;
+        }
+        self.pieces[to].push(moved);
+        for (onward, arc) in self.arcs[to * hubs..][..hubs].iter_mut().enumerate() {
+            let rate = (costs.at(onward, moved.node) - costs.at(to, moved.node)) * moved.per_unit;
+            if arc.is_some_and(|arc| rate < arc.rate) {
+                *arc = Some(Arc { rate, node: Some(moved.node) });
+            }
+        }
+    }
+}
+
+/// Only differences of prices decide where nodes go, and the lowest belongs at zero.
+fn lower_to_zero(prices: &mut [f64]) {
+    let lowest = prices.iter().copied().fold(f64::INFINITY, f64::min);
+    prices.iter_mut().for_each(|price| *price -= lowest);
+}

@@ -1,0 +1,71 @@
+//! Simulated annealing (section 4 and figure 3 of the paper).
+
+use crate::search::single::moves::Walk;
+use crate::search::single::start::random_state;
+use crate::search::{Method, Parameter, Run, Stop};
+
+pub(in crate::search) struct Annealing;
+
+impl Method for Annealing {
+    fn kind(&self) -> &str {
+        "sa"
+    }
+
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn about(&self) -> &str {
+        "the paper's simulated annealing"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let schedule = [
+            Parameter::number(
+                "initial_temperature",
+                0.05,
+                1e-12..=1e6,
+                "T0, as a share of the cost of the best one-hub network",
+            ),
+            Parameter::number("final_temperature", 0.0002, 1e-12..=1e6, "Tf, in the same unit"),
+            Parameter::number(
+                "cooling",
+                0.95,
+                0.001..=0.999_999,
+                "factor from one temperature to the next",
+            ),
+            Parameter::integer("moves_per_temperature", 600, 1..=1_000_000_000, "L"),
+        ];
+        schedule.into_iter().chain(Walk::parameters(0.8, 10.0)).collect()
+    }
+
+    fn search(&self, run: &mut Run) -> Result<(), Stop> {
+        let (walk, moves, cooling) =
+            (Walk::of(run), run.integer("moves_per_temperature"), run.number("cooling"));
+        let mut temperature = run.number("initial_temperature") * run.tables.scale;
+        let frozen = run.number("final_temperature") * run.tables.scale;
+        let mut state = random_state(run)?;
+        while temperature > frozen {
+            for _ in 0..moves {
+                run.spend(1)?;
+                if let Some((proposed, change)) = walk.propose(&mut state, run)
+                    && metropolis(change, temperature, run)
+                {
+                    state.apply(proposed);
+                    run.offer(&state)?;
+                }
+            }
+            temperature *= cooling;
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn metropolis(change: f64, temperature: f64, run: &mut Run) -> bool {
+    // Beyond this exponent the chance is below the smallest random number but zero.
+    const HOPELESS: f64 = 37.0;
+    // `libm` gives the same bits on every platform, which the system's `exp` does not.
+    change < 0.0
+        || change < HOPELESS * temperature && run.random_unit() < libm::exp(-change / temperature)
+}

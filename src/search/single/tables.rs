@@ -1,0 +1,156 @@
+//! An instance in the form that the search reads, built once and shared by all its runs.
+//!
+//! The cost splits into what a node pays whatever the others do (`access`), and the transfer
+//! between its hub and the hubs of the others (`sides`).
+
+use crate::problem::hub::Instance;
+use crate::problem::hub::single::CAPACITY_TOLERANCE;
+use crate::search::kernels::{Grid, Simd};
+
+pub(crate) struct Tables {
+    pub instance: Instance,
+    pub(super) simd: Simd,
+    /// `access[k][i]`: collection, distribution and the flow to itself of node i, through hub k.
+    pub(super) access: Grid,
+    /// Outgoing and incoming flow; one side for both if the distances are symmetric.
+    pub(super) sides: Vec<Side>,
+    /// The load that each node adds, padded like a row of a grid.
+    pub(super) weights: Vec<f64>,
+    /// Finite capacities, with half the evaluator's tolerance, so that drift stays inside it.
+    pub(super) limits: Vec<f64>,
+    /// The nodes that can be hubs.
+    pub(super) candidates: Vec<usize>,
+    pub(super) total_flow: f64,
+    /// The cost of the best network with one hub, capacity aside: the yardstick of temperatures
+    /// and penalties, so that one setting suits instances in any unit.
+    pub(super) scale: f64,
+    /// Differences in cost below this are rounding.
+    pub(super) noise: f64,
+}
+
+pub(super) struct Side {
+    /// `flows[j][i]`: the flow of node i to or from another node j.
+    pub flows: Grid,
+    /// `links[k][l]`: what a unit of it costs when i has hub k and j has hub l.
+    pub links: Grid,
+}
+
+impl Tables {
+    pub(crate) fn new(instance: Instance, simd: Simd) -> Self {
+        let n = instance.nodes();
+        let link = |from, to| instance.transfer() * instance.distance(from, to);
+        let flow = |from, to| if from == to { 0.0 } else { instance.flow(from, to) };
+        let symmetric =
+            (0..n).all(|i| (0..i).all(|j| instance.distance(i, j) == instance.distance(j, i)));
+        let links = Grid::from_fn(n, n, link);
+        let sides = if symmetric {
+            vec![Side { flows: Grid::from_fn(n, n, |j, i| flow(i, j) + flow(j, i)), links }]
+        } else {
+            vec![
+                Side { flows: Grid::from_fn(n, n, |j, i| flow(i, j)), links },
+                Side {
+                    flows: Grid::from_fn(n, n, flow),
+                    links: Grid::from_fn(n, n, |k, l| link(l, k)),
+                },
+            ]
+        };
+        let access = Grid::from_fn(n, n, |hub, node| {
+            instance.access_cost(node, hub) + instance.flow(node, node) * link(hub, hub)
+        });
+        let total_flow = instance.total_flow();
+        let candidates: Vec<usize> = (0..n).filter(|&node| instance.can_be_hub(node)).collect();
+        let scale = yardstick(&instance);
+        let limit = |node| {
+            (instance.capacity(node).min(2.0 * total_flow) * (1.0 + CAPACITY_TOLERANCE / 2.0))
+                .max(instance.outflow(node))
+        };
+        Self {
+            weights: Grid::from_fn(1, n, |_, node| instance.outflow(node))[0].to_vec(),
+            limits: (0..n).map(limit).collect(),
+            noise: scale * 1e-11,
+            instance,
+            simd,
+            access,
+            sides,
+            candidates,
+            total_flow,
+            scale,
+        }
+    }
+
+    /// The most memory that an instance of this size and its tables take.
+    pub(crate) fn bytes(nodes: usize) -> usize {
+        7 * nodes * nodes * size_of::<f64>()
+    }
+
+    pub(super) fn nodes(&self) -> usize {
+        self.instance.nodes()
+    }
+
+    /// The yardstick's cost for one unit of flow.
+    pub(super) fn unit_cost(&self) -> f64 {
+        if self.total_flow > 0.0 { self.scale / self.total_flow } else { self.scale }
+    }
+
+    #[inline]
+    pub(super) fn overload(&self, hub: usize, load: f64) -> f64 {
+        let excess = load - self.limits[hub];
+        if excess > 0.0 { excess } else { 0.0 }
+    }
+
+    pub(super) fn room(&self, hubs: &[usize]) -> f64 {
+        hubs.iter().map(|&hub| self.limits[hub]).sum()
+    }
+
+    /// The place in `hubs` of the one nearest to `node`.
+    pub(super) fn nearest(&self, node: usize, hubs: &[usize]) -> usize {
+        let distances = self.instance.distances_from(node);
+        (1..hubs.len())
+            .fold(0, |best, at| if distances[hubs[at]] < distances[hubs[best]] { at } else { best })
+    }
+
+    /// What two nodes that change hubs together pay beyond the sum of the two changes alone.
+    #[inline(always)]
+    pub(super) fn interaction(&self, first: Reroute, second: Reroute) -> f64 {
+        let mut extra = 0.0;
+        for Side { flows, links } in &self.sides {
+            let change = |hub| links.at(first.to, hub) - links.at(first.from, hub);
+            extra += flows.at(second.node, first.node) * (change(second.to) - change(second.from));
+        }
+        extra
+    }
+}
+
+/// Distances far above the usual ones mark forbidden arcs, and would swamp the yardstick.
+fn yardstick(instance: &Instance) -> f64 {
+    let n = instance.nodes();
+    let mut sample: Vec<f64> = (0..n)
+        .flat_map(|from| [1, n / 3, n / 2].map(|ahead| instance.distance(from, (from + ahead) % n)))
+        .filter(|&distance| distance > 0.0)
+        .collect();
+    sample.sort_by(f64::total_cmp);
+    let usual = sample.get(sample.len() / 4).copied().unwrap_or(f64::INFINITY);
+    let distance = |from, to| {
+        Some(instance.distance(from, to))
+            .filter(|&distance| distance <= 300.0 * usual)
+            .unwrap_or(usual)
+    };
+    let alone = |hub| {
+        let legs = |node| {
+            instance.outflow(node)
+                * (instance.collection() * distance(node, hub)
+                    + instance.transfer() * distance(hub, hub))
+                + instance.inflow(node) * instance.distribution() * distance(hub, node)
+        };
+        instance.fixed_cost(hub) + (0..n).map(legs).sum::<f64>()
+    };
+    (0..n).map(alone).filter(|&cost| cost > 0.0).reduce(f64::min).unwrap_or(1.0)
+}
+
+/// A node's change from one hub to another, all three given as nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Reroute {
+    pub node: usize,
+    pub from: usize,
+    pub to: usize,
+}
