@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::document::{Field, Table};
 use super::grid::Grid;
-use super::{Program, Subject, Sweep, program};
+use super::{InstanceEntry, Program, Sweep, program};
 use crate::error::{Error, Result};
-use crate::problem::hub::exchange::Format;
 use crate::search::{Budget, Exact, Method, Parameter, Registry, Settings, Value};
 use crate::words::count;
 
@@ -32,7 +31,7 @@ pub(crate) enum Solver {
 impl MethodEntry {
     pub(super) fn check_against(
         &self,
-        instances: &[Subject],
+        instances: &[InstanceEntry],
         will_prove: bool,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
@@ -70,22 +69,17 @@ impl MethodEntry {
                 ));
             }
         }
-        if program.line.formats().any(|format| format != Format::Instance) {
-            let warning = |instance: &Subject| {
-                Some(format!(
-                    "{subject} on `{}`: {}",
-                    instance.name,
-                    instance.milp_warning.as_ref()?
-                ))
-            };
-            warnings.extend(instances.iter().find_map(warning));
+        let mut doubt = None;
+        for instance in instances {
+            for format in program.line.formats() {
+                let about = || format!("{subject} on `{}`", instance.name);
+                let warning =
+                    instance.info.check_format(format).map_err(|error| error.about(&about()))?;
+                doubt = doubt.or(warning.map(|warning| format!("{}: {warning}", about())));
+            }
         }
-        let largest = instances.iter().map(Subject::nodes).max().unwrap_or(0);
-        program
-            .line
-            .formats()
-            .try_for_each(|format| format.check_size(largest))
-            .map_err(|error| error.about(&subject))
+        warnings.extend(doubt);
+        Ok(())
     }
 
     /// The runs of another revision can be reported, but not made.

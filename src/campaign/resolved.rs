@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::grid::Conditions;
-use super::{Axis, Campaign, MethodEntry, Program, RaceLimit, Solver, Subject, Terms};
+use super::{Axis, Campaign, InstanceEntry, MethodEntry, Program, RaceLimit, Solver, Terms};
 use crate::digest::Id;
 use crate::search::{Budget, Settings};
 use crate::words::count;
@@ -68,11 +68,11 @@ pub(crate) struct ResolvedMethod {
 
 impl Campaign {
     pub(crate) fn resolved(&self) -> Resolved {
-        let resolve = |instance: &Subject| ResolvedInstance {
+        let resolve = |instance: &InstanceEntry| ResolvedInstance {
             name: instance.name.clone(),
             hash: instance.id,
-            nodes: instance.nodes(),
-            problem: instance.spec.problem.name().to_owned(),
+            nodes: instance.info.nodes().unwrap_or(0),
+            problem: instance.info.problem.to_owned(),
             reference: instance.reference.map(|reference| reference.value),
         };
         let methods = self.methods.iter().map(ResolvedMethod::of).collect();

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::document::Field;
-use super::{Campaign, MAX_RUNS, Subject};
+use super::{Campaign, InstanceEntry, MAX_RUNS};
 use crate::error::{Error, Result};
 use crate::search::Budget;
 
@@ -26,7 +26,7 @@ pub(crate) struct Tuning {
     /// Each method has a race for each.
     pub seeds: Vec<u64>,
     /// Empty if there are no test instances, so that the campaign's own serve.
-    training: Vec<Subject>,
+    training: Vec<InstanceEntry>,
 }
 
 impl RaceLimit {
@@ -88,7 +88,7 @@ impl Campaign {
     }
 
     /// The instances that races run on.
-    pub(crate) fn training(&self) -> &[Subject] {
+    pub(crate) fn training(&self) -> &[InstanceEntry] {
         match &self.tuning {
             Some(tuning) if tuning.has_test_instances() => &tuning.training,
             Some(_) => &self.instances,
@@ -97,7 +97,7 @@ impl Campaign {
     }
 
     /// Those of the tables, then those that only races run on.
-    pub(crate) fn all_instances(&self) -> impl Iterator<Item = &Subject> {
+    pub(crate) fn all_instances(&self) -> impl Iterator<Item = &InstanceEntry> {
         self.instances.iter().chain(self.tuning.iter().flat_map(|tuning| &tuning.training))
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::instance::InstanceArguments;
 use super::{Exit, choice, console};
 use crate::error::{Error, Result};
-use crate::problem::hub::exchange::Format;
+use crate::problem::Format;
 use crate::search::Registry;
 
 /// Write one instance as a mixed-integer program, or as the file that external programs get
@@ -38,14 +38,14 @@ impl Arguments {
             ))
             .help("name another with --out"));
         }
-        let instance = loaded.network.instance;
         let is_mps = file
             .and_then(|file| file.extension())
             .is_some_and(|end| end.eq_ignore_ascii_case("mps"));
         let format = self.format.unwrap_or(if is_mps { Format::Mps } else { Format::Lp });
-        format.check_size(instance.nodes())?;
-        format.warning(&instance).iter().for_each(|warning| console::warn(warning));
-        console::deliver(file, |out| format.write(&instance, out))?;
+        if let Some(warning) = loaded.info.check_format(format)? {
+            console::warn(&warning);
+        }
+        console::deliver(file, |out| loaded.data.write(format, out))?;
         Ok(Exit::Done)
     }
 }

@@ -1,13 +1,14 @@
 //! The arguments that name one instance. They mirror the keys of `[[instances]]`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::{amount, choice, console};
 use crate::campaign::Campaign;
 use crate::error::{Error, Result};
-use crate::problem::hub::{Network, Source, Spec, Variant};
+use crate::problem::hub::{Source, Spec, Variant};
 use crate::problem::read::{DecimalMark, Layout};
-use crate::problem::{MAX_NODES, Reference};
+use crate::problem::{InstanceData, InstanceInfo, InstanceSpec, MAX_NODES, Reference};
 use crate::search::Registry;
 
 #[derive(clap::Args)]
@@ -96,9 +97,10 @@ struct Data {
 
 pub(super) struct Loaded {
     pub name: String,
-    pub network: Network,
+    pub spec: Arc<dyn InstanceSpec>,
+    pub info: InstanceInfo,
+    pub data: Arc<dyn InstanceData>,
     pub reference: Option<Reference>,
-    pub spec: Spec,
 }
 
 impl InstanceArguments {
@@ -112,7 +114,7 @@ impl InstanceArguments {
             (Some(path), Some(name)) => from_campaign(path, name, registry)?,
             _ => self.data.load(self.instance.as_deref())?,
         };
-        for doubt in &loaded.network.reading.doubts {
+        for doubt in &loaded.info.reading.doubts {
             console::warn(&format!("instance `{}`: {doubt}", loaded.name));
         }
         Ok(loaded)
@@ -130,16 +132,12 @@ fn from_campaign(path: &Path, name: &str, registry: &Registry) -> Result<Loaded>
     };
     let subject =
         campaign.instances.iter().find(|instance| instance.name == name).ok_or_else(unknown)?;
-    let network = Network {
-        instance: subject.take_instance()?,
-        sites: subject.sites.clone(),
-        reading: subject.reading.clone(),
-    };
     Ok(Loaded {
         name: name.to_owned(),
-        network,
+        spec: Arc::clone(&subject.spec),
+        info: subject.info.clone(),
+        data: subject.take_data()?,
         reference: subject.reference,
-        spec: subject.spec.clone(),
     })
 }
 
@@ -157,8 +155,8 @@ impl Data {
         let about = |error: Error| {
             with_flags(error.about(&format!("instance `{}`", instance.unwrap_or(&name))))
         };
-        let network = spec.load().map_err(about)?;
-        Ok(Loaded { name, network, reference: spec.published_reference(), spec })
+        let (info, data) = spec.load().map_err(about)?;
+        Ok(Loaded { name, info, data, reference: spec.published_reference(), spec: Arc::new(spec) })
     }
 
     fn spec(self, instance: Option<&str>) -> Result<Spec> {

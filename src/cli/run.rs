@@ -5,7 +5,7 @@ use std::path::Path;
 use super::console::{self, Console};
 use super::location::Location;
 use super::{Exit, summary};
-use crate::campaign::{Campaign, MethodEntry, Program, Subject};
+use crate::campaign::{Campaign, InstanceEntry, MethodEntry, Program};
 use crate::error::Result;
 use crate::report::{self, Rewrite};
 use crate::runner::{self, Selection, Signals, Work, slurm};
@@ -146,14 +146,14 @@ fn dry_run(campaign: &mut Campaign, folder: &Folder, selection: &Selection) -> R
 /// What was read, once for all the instances that it holds for.
 fn readings(campaign: &Campaign) -> Vec<String> {
     const MOST_LISTED: usize = 40;
-    let same = campaign.instances.chunk_by(|a, b| a.reading.summary == b.reading.summary);
-    let line = |instances: &[Subject]| {
+    let same = campaign.instances.chunk_by(|a, b| a.info.reading.summary == b.info.reading.summary);
+    let line = |instances: &[InstanceEntry]| {
         let others = if instances.len() > 1 {
             format!(" and {} more", instances.len() - 1)
         } else {
             String::new()
         };
-        format!("instance `{}`{others}: {}", instances[0].name, instances[0].reading.summary)
+        format!("instance `{}`{others}: {}", instances[0].name, instances[0].info.reading.summary)
     };
     let mut lines: Vec<String> = same.map(line).collect();
     if lines.len() > MOST_LISTED {

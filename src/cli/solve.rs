@@ -7,11 +7,11 @@ use super::instance::{InstanceArguments, Loaded};
 use super::{Exit, console};
 use crate::campaign::RunKey;
 use crate::error::{Error, Result};
-use crate::problem::hub::{Network, Sites, single};
+use crate::problem::hub::Network;
 use crate::problem::{Reference, reaches};
 use crate::report::{fixed, floored};
-use crate::runner::{self, Attempt, Signals};
-use crate::search::{self, Budget, Method, Parameter, Registry, Settings, Simd, Tables, Value};
+use crate::runner::{Attempt, Signals};
+use crate::search::{self, Budget, Method, Parameter, Registry, Settings, Simd, Value, Workbench};
 use crate::words::count;
 
 /// Solve one instance
@@ -65,17 +65,19 @@ impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let method = super::methods::find(registry, &self.method)?;
         let settings = settings(method, &self.parameters)?;
-        let Loaded { name, network: Network { instance, sites, reading }, reference, .. } =
-            self.instance.load(registry)?;
+        let Loaded { name, info, data, reference, .. } = self.instance.load(registry)?;
+        let workbench = Workbench::new(data.clone(), Simd::chosen())
+            .ok_or_else(|| Error::new("no method here knows the problem"))?;
         // Ctrl-C ends the search, and the best solution so far is still shown.
         let signals = Signals::listen(Exit::Interrupted as i32)?;
         let closing = Closing::default();
         let show = |bounds| closing.show(bounds);
-        let attempt = runner::run_native(
+        let attempt = Attempt::of_native(
             method,
-            &Tables::new(instance.clone(), Simd::chosen()),
+            &*data,
+            &workbench,
             search::Task {
-                stream: RunKey::stream(instance.id(), self.seed, self.repeat),
+                stream: RunKey::stream(info.id, self.seed, self.repeat),
                 settings: &settings,
                 budget: &Budget {
                     evaluations: self.evaluations,
@@ -99,9 +101,9 @@ impl Arguments {
         }
         let solved = Solved {
             name,
-            read: reading.summary,
+            read: &info.reading.summary,
             method: method.kind(),
-            sites,
+            network: Network::of(&info, &attempt.solution),
             reference,
             attempt,
         };
@@ -147,27 +149,28 @@ fn settings(method: &dyn Method, assignments: &[String]) -> Result<Settings> {
 
 struct Solved<'a> {
     name: String,
-    read: String,
+    read: &'a str,
     method: &'a str,
-    sites: Sites,
+    network: Option<Network<'a>>,
     reference: Option<Reference>,
     attempt: Attempt,
 }
 
 impl Solved<'_> {
     fn cost(&self) -> Option<f64> {
-        self.attempt.trace.last().map(|end| end.cost)
+        self.attempt.cost()
     }
 
     fn json(&self) -> String {
-        let Attempt { status, allocation, evaluations, seconds, proof, .. } = &self.attempt;
-        let hubs = || single::hubs(allocation);
+        let Attempt { status, solution, evaluations, seconds, proof, .. } = &self.attempt;
+        let names = |network: &Network| {
+            network.hubs.iter().map(|&hub| network.sites.name(hub)).collect::<Vec<_>>()
+        };
         let json = json!({
             "instance": self.name, "method": self.method, "status": status, "cost": self.cost(),
             "reference": self.reference.map(|reference| reference.value),
-            "hubs": hubs().map(|hub| hub + 1).collect::<Vec<_>>(),
-            "hub_names": hubs().map(|hub| self.sites.name(hub)).collect::<Vec<_>>(),
-            "allocation": allocation.iter().map(|hub| hub + 1).collect::<Vec<_>>(),
+            "hubs": solution.hubs(), "allocation": solution.allocation(),
+            "hub_names": self.network.as_ref().map(names).unwrap_or_default(),
             "evaluations": evaluations, "seconds": seconds, "read": self.read,
             "bound": proof.and_then(|proof| proof.bound),
             "proven": proof.is_some_and(|proof| proof.settles(self.cost())),
@@ -195,7 +198,7 @@ impl Solved<'_> {
     }
 
     fn text(&self) -> String {
-        let Attempt { allocation, evaluations, seconds, message, .. } = &self.attempt;
+        let Attempt { solution, evaluations, seconds, message, .. } = &self.attempt;
         let effort = format!(
             "{}{}, {} evaluations in {seconds:.3} s\nread: {}",
             self.proof().unwrap_or_default(),
@@ -203,37 +206,29 @@ impl Solved<'_> {
             evaluations.unwrap_or(0),
             self.read
         );
-        let Some(cost) = self.cost() else {
+        let Some((cost, network)) = self.cost().zip(self.network.as_ref()) else {
             return format!("{}: {}\n{effort}", self.name, message.as_deref().unwrap_or_default());
         };
-        let loads = single::loads(allocation, |node| self.sites.outflows[node]);
-        let rows = single::hubs(allocation).map(|hub| {
-            let members = allocation.iter().filter(|&&own| own == hub).count();
+        let sites = network.sites;
+        let rows = network.hubs.iter().map(|&hub| {
             vec![
-                self.sites.name(hub),
-                members.to_string(),
-                fixed(loads[hub], 2),
-                fixed(self.sites.capacities[hub], 2),
+                sites.name(hub),
+                network.members(hub).count().to_string(),
+                fixed(network.loads[hub], 2),
+                fixed(sites.capacities[hub], 2),
             ]
         });
         let mut blocks = vec![
             format!("{}: {}\n{effort}", self.name, describe_cost(cost, self.reference)),
             console::table(&["hub", "nodes", "load", "capacity"], 1, rows),
         ];
-        if let Some(names) = &self.sites.names {
-            blocks.push(console::table(
-                &["node", "hub"],
-                2,
-                names
-                    .iter()
-                    .zip(allocation)
-                    .map(|(name, &hub)| vec![name.clone(), names[hub].clone()]),
-            ));
+        if sites.names.is_some() {
+            let rows =
+                network.links.iter().map(|&(node, hub)| vec![sites.name(node), sites.name(hub)]);
+            blocks.push(console::table(&["node", "hub"], 2, rows));
         }
-        blocks.push(format!(
-            "allocation: {}",
-            allocation.iter().map(|hub| (hub + 1).to_string()).collect::<Vec<_>>().join(" ")
-        ));
+        let numbers: Vec<String> = solution.allocation().iter().map(u32::to_string).collect();
+        blocks.push(format!("allocation: {}", numbers.join(" ")));
         blocks.join("\n\n")
     }
 }

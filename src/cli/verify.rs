@@ -6,8 +6,8 @@ use super::instance::{InstanceArguments, Loaded};
 use super::solve::describe_cost;
 use super::{Exit, console};
 use crate::error::{Error, Result};
+use crate::problem::Rejection;
 use crate::problem::answer::Claim;
-use crate::problem::hub::single;
 use crate::problem::read::Text;
 use crate::search::Registry;
 
@@ -48,26 +48,23 @@ impl Arguments {
                 is_sheet: false,
             },
         };
-        let claim = Claim::of_file(&text.content)
-            .map_err(|error| error.in_file(&text.path).help(REMEDY))?;
-        let Loaded { name, network, reference, .. } = self.instance.load(registry)?;
-        let (verdict, exit) = match single::check(&network.instance, &claim.allocation(1)) {
-            Ok(cost) => {
-                claim.discrepancy(cost).iter().for_each(|remark| {
-                    console::warn(&format!("{}: {remark}", text.path.display()))
-                });
+        let Loaded { name, data, reference, .. } = self.instance.load(registry)?;
+        let form = data.answer_form();
+        let refuse = |error: Error| error.in_file(&text.path).help(form.remedy());
+        let claim = Claim::of_file(&text.content, form).map_err(refuse)?;
+        let (verdict, exit) = match data.check(&claim, 1) {
+            Ok((cost, _)) => {
+                if let Some(remark) = claim.discrepancy(cost) {
+                    console::warn(&format!("{}: {remark}", text.path.display()));
+                }
                 (format!("feasible, {}", describe_cost(cost, reference)), Exit::Done)
             }
-            Err(violation) => {
-                let mut why = violation.to_string();
-                let from_zero = claim.allocation(0);
-                if violation.suggests_miscounting()
-                    && from_zero.iter().all(|&hub| from_zero.get(hub) == Some(&hub))
-                {
+            Err(Rejection { mut why, is_malformed }) => {
+                if data.counts_from(&claim) == Some(0) {
                     why += "; it seems to count nodes from 0, not from 1";
                 }
-                if violation.is_malformed() {
-                    return Err(Error::new(why).in_file(&text.path).help(REMEDY));
+                if is_malformed {
+                    return Err(refuse(Error::new(why)));
                 }
                 (format!("infeasible: {why}"), Exit::Failures)
             }
@@ -76,5 +73,3 @@ impl Arguments {
         Ok(exit)
     }
 }
-
-const REMEDY: &str = "give the hub of each node in order, counting nodes from 1";

@@ -8,7 +8,7 @@ use super::comparison::Comparison;
 use super::measures::Measures;
 use super::overtime::{is_late, is_overtime};
 use super::proofs::{Bounded, Optimum, Prover};
-use crate::campaign::{Campaign, Config, RankBy, Subject};
+use crate::campaign::{Campaign, Config, InstanceEntry, RankBy};
 use crate::stats::MISS_FACTOR;
 use crate::store::{Census, ConfigRuns, Entry, Stored};
 use crate::tune::Findings;
@@ -271,7 +271,7 @@ fn runs_of<'a>(
     campaign: &Campaign,
     stored: &Stored,
     standing: &Standing<'a>,
-    instance: &Subject,
+    instance: &InstanceEntry,
     seed: u64,
 ) -> impl Iterator<Item = &'a Entry> + use<'a> {
     standing.stored.job(

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::analysis::{Job, Standing};
-use crate::campaign::Subject;
+use crate::campaign::InstanceEntry;
 use crate::stats::{self, Friedman, Wilcoxon};
 
 /// With fewer instances, no outcome of a two-sided signed-rank test reaches p < 0.05.
@@ -33,7 +33,7 @@ pub(crate) struct Pair {
 impl Comparison {
     /// Sets each config's mean rank, and also returns the configs' places from the best.
     pub(super) fn new(
-        instances: &[Subject],
+        instances: &[InstanceEntry],
         jobs: &[Job],
         configs: &mut [Standing],
     ) -> (Self, Vec<usize>) {

@@ -5,7 +5,7 @@
 
 use super::analysis::Job;
 use super::{Analysis, fixed};
-use crate::campaign::{ReportStyle, Subject};
+use crate::campaign::{InstanceEntry, ReportStyle};
 use crate::problem::{Reference, ReferenceKind, reaches};
 use crate::search::Proof;
 use crate::stats::time_to_goal;
@@ -29,7 +29,7 @@ pub(crate) struct Optimum {
 impl Optimum {
     /// `lowest` is the best cost of the campaign's runs.
     pub(super) fn of(
-        instance: &Subject,
+        instance: &InstanceEntry,
         established: Option<Established>,
         lowest: Option<f64>,
     ) -> Self {
@@ -229,7 +229,7 @@ impl Analysis<'_> {
 }
 
 /// What is amiss between a bound of `exact` and all else that is known.
-fn doubt(instance: &Subject, optimum: &Optimum, known: Established) -> Option<String> {
+fn doubt(instance: &InstanceEntry, optimum: &Optimum, known: Established) -> Option<String> {
     let name = &instance.name;
     let finding = if known.bound.is_finite() {
         format!("`exact` has a bound of {:.2} on {name}", known.bound)

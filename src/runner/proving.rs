@@ -64,7 +64,7 @@ fn attempt(
     observer.note(&format!("{}: {} to prove", campaign.name, count(places.len(), "instance")));
     let (instances, mut largest_first) =
         (campaign.all_instances().collect::<Vec<_>>(), places.to_vec());
-    largest_first.sort_by_key(|&place| std::cmp::Reverse(instances[place].nodes()));
+    largest_first.sort_by_key(|&place| std::cmp::Reverse(instances[place].info.size));
     let task = |place: usize| Task {
         index: place,
         method: 0,

@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use super::Observer;
 use crate::campaign::{Fingerprints, MethodEntry, Stamp, Survey, Tracked, Written};
-use crate::problem::answer::{Scanner, Sighting};
+use crate::problem::answer::{Form, Scanner, Sighting};
 
 /// Looking takes one part in this many of the time, besides after the first run and the last.
 const RARITY: u32 = 50;
@@ -132,5 +132,7 @@ fn holds_an_answer(file: &Tracked) -> bool {
         std::fs::File::open(&file.path).and_then(|file| file.take(1 << 20).read_to_end(&mut bytes));
     read.is_ok()
         && bytes.trim_ascii().starts_with(b"{")
-        && matches!(Scanner::all_in(&bytes)[..], [Sighting::Answer(_)])
+        && Form::ALL
+            .iter()
+            .any(|&form| matches!(Scanner::all_in(&bytes, form)[..], [Sighting::Answer(_)]))
 }

@@ -12,7 +12,6 @@ use super::worker::{Shared, Task};
 use crate::campaign::{Campaign, MethodEntry};
 use crate::digest::Id;
 use crate::error::Result;
-use crate::search::Tables;
 use crate::store::{Shard, Stored};
 
 const WAVE_BYTES: usize = 256 << 20;
@@ -186,7 +185,7 @@ impl<'a> Visit<'a> {
 
 pub(super) fn largest_first(campaign: &Campaign) -> Vec<usize> {
     let mut order: Vec<usize> = (0..campaign.instances.len()).collect();
-    order.sort_by_key(|&place| std::cmp::Reverse(campaign.instances[place].nodes()));
+    order.sort_by_key(|&place| std::cmp::Reverse(campaign.instances[place].info.size));
     order
 }
 
@@ -194,7 +193,7 @@ pub(super) fn largest_first(campaign: &Campaign) -> Vec<usize> {
 fn waves(campaign: &Campaign) -> Vec<Vec<usize>> {
     let (mut waves, mut room): (Vec<Vec<usize>>, usize) = (Vec::new(), 0);
     for place in largest_first(campaign) {
-        let bytes = Tables::bytes(campaign.instances[place].nodes());
+        let bytes = campaign.instances[place].info.bytes;
         match waves.last_mut() {
             Some(wave) if bytes <= room => wave.push(place),
             _ => {

@@ -1,7 +1,7 @@
 //! The methods that run inside hubsweep.
 //!
 //! Each family of problems has a folder. They share the books of a `run`, the `parameter`s and the
-//! vector `kernels`. The `registry` lists the methods.
+//! vector `kernels`. The `registry` lists the methods, and a `workbench` brings one to an instance.
 
 mod kernels;
 mod method;
@@ -9,6 +9,7 @@ mod parameter;
 mod registry;
 mod run;
 mod single;
+mod workbench;
 
 pub(crate) use kernels::Simd;
 pub use method::Method;
@@ -18,5 +19,6 @@ pub(crate) use registry::Registry;
 pub use run::Stop;
 pub(crate) use run::{Bounds, Budget, Found, Improvement, Proof, Task, Trace};
 pub use single::Run;
+use single::Tables;
 pub(crate) use single::methods::Exact;
-pub(crate) use single::{Tables, search};
+pub(crate) use workbench::Workbench;

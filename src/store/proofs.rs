@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Stored;
-use crate::campaign::{Campaign, Subject};
+use crate::campaign::{Campaign, InstanceEntry};
 use crate::digest::Id;
 use crate::problem::reaches;
 use crate::search::{Budget, Proof};
@@ -37,7 +37,7 @@ impl Proofs {
         known.cost = known.cost.into_iter().chain(cost).reduce(f64::min);
     }
 
-    pub(crate) fn of(&self, instance: &Subject) -> Option<Established> {
+    pub(crate) fn of(&self, instance: &InstanceEntry) -> Option<Established> {
         self.0.get(&instance.id).copied()
     }
 }
@@ -46,7 +46,7 @@ impl Stored {
     /// The places among all instances of those that `prove` has yet to try.
     pub(crate) fn to_prove(&self, campaign: &Campaign) -> Vec<usize> {
         let mut seen = std::collections::HashSet::new();
-        let is_open = |instance: &Subject| {
+        let is_open = |instance: &InstanceEntry| {
             campaign.wants_proof_of(instance)
                 && !self.proofs.of(instance).is_some_and(|known| known.is_settled())
                 && self.has_proved(campaign, instance).is_none()
@@ -59,7 +59,7 @@ impl Stored {
     }
 
     /// Whether the run of `prove` on the instance succeeded; `None` if it is not stored.
-    fn has_proved(&self, campaign: &Campaign, instance: &Subject) -> Option<bool> {
+    fn has_proved(&self, campaign: &Campaign, instance: &InstanceEntry) -> Option<bool> {
         let runs = self.of_config(campaign.prover.as_ref()?.1);
         let mut attempts = runs.job(instance.id, Campaign::PROOF_SEED, 1, None);
         attempts.next().map(|run| run.is_proven())
@@ -69,7 +69,7 @@ impl Stored {
     pub(crate) fn target(
         &self,
         campaign: &Campaign,
-        instance: &Subject,
+        instance: &InstanceEntry,
         budget: &Budget,
     ) -> Option<f64> {
         budget.stop_at_reference.then(|| self.known_cost(campaign, instance))?
@@ -79,7 +79,7 @@ impl Stored {
     ///
     /// A proof counts only if it is there before the runs, as that of `prove` is. One that came
     /// with them would make those that are finished lack their target.
-    pub(crate) fn known_cost(&self, campaign: &Campaign, instance: &Subject) -> Option<f64> {
+    pub(crate) fn known_cost(&self, campaign: &Campaign, instance: &InstanceEntry) -> Option<f64> {
         let stated = instance.reference.map(|reference| reference.value);
         let is_early =
             campaign.wants_proof_of(instance) && self.has_proved(campaign, instance) != Some(false);

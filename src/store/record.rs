@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Sitting;
 use crate::digest::Id;
+use crate::problem::Solution;
 use crate::problem::answer::Figures;
 use crate::search::{Improvement, Proof};
 
@@ -68,8 +69,9 @@ pub(crate) struct RunRecord {
     pub peak_memory_bytes: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
-    /// Counted from 1; empty unless the status is `ok`.
-    pub allocation: Vec<u32>,
+    /// Empty unless the status is `ok`.
+    #[serde(flatten)]
+    pub solution: Solution,
     pub trace: Vec<Improvement>,
     #[serde(default, skip_serializing_if = "Account::is_empty")]
     pub program: Account,

@@ -1,6 +1,6 @@
 //! An index of everything in the journal, small enough for millions of runs.
 //!
-//! It holds what statistics need. Allocations and traces stay on disk until [`Records`] reads them.
+//! It holds what statistics need. Solutions and traces stay on disk until [`Records`] reads them.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::{self, File};

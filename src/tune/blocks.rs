@@ -7,7 +7,7 @@
 use rand::seq::SliceRandom;
 
 use super::Rng;
-use crate::campaign::Subject;
+use crate::campaign::InstanceEntry;
 
 const WINDOW: usize = 20;
 
@@ -18,12 +18,12 @@ pub(super) struct Blocks {
 
 impl Blocks {
     /// The order follows from the instances' numbers, and any stretch of it mixes their sizes.
-    pub(super) fn new(instances: &[Subject], rng: &mut Rng) -> Self {
+    pub(super) fn new(instances: &[InstanceEntry], rng: &mut Rng) -> Self {
         let mut places: Vec<usize> = (0..instances.len()).collect();
         places.sort_by_key(|&place| instances[place].id);
         places.dedup_by_key(|place| instances[*place].id);
         places.shuffle(rng);
-        places.sort_by_key(|&place| instances[place].nodes());
+        places.sort_by_key(|&place| instances[place].info.size);
         let golden = |rank: usize| (rank as u32).wrapping_mul(0x9E37_79B9);
         let mut turns: Vec<usize> = (0..places.len()).collect();
         turns.sort_by_key(|&turn| golden(turn));

@@ -9,7 +9,7 @@ use super::template::{BUILT_IN, Template};
 use crate::campaign::document::{Field, Table};
 use crate::campaign::grid::Grid;
 use crate::error::Result;
-use crate::problem::hub::exchange::Format;
+use crate::problem::Format;
 use crate::search::{Budget, Settings, Value};
 
 /// The name of `{solution}` in `{workdir}`.

@@ -2,6 +2,7 @@
 //!
 //! `docs/own-solver.md` describes the forms.
 
+mod form;
 mod lenient;
 mod scanner;
 #[cfg(test)]
@@ -9,12 +10,11 @@ mod tests;
 
 use std::collections::BTreeMap;
 
+pub(crate) use form::Form;
 pub(crate) use scanner::{Scanner, Sighting};
 use serde_json::Value;
 
 use crate::error::{Error, Result};
-
-const KEY: &str = "allocation";
 
 /// How far from a whole number a MILP solver leaves an integer variable.
 const INTEGRALITY: f64 = 1e-5;
@@ -27,20 +27,28 @@ pub(crate) type Figures = BTreeMap<String, Value>;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Claim {
-    /// The hub of each node as the program numbers them; empty if it found no solution. An entry
-    /// that is no node number is one that no instance has.
+    /// Its nodes as the program numbers them; none if it found no solution. An entry that is no
+    /// node number is one that no instance has.
     pub numbers: Vec<usize>,
     pub evaluations: Option<u64>,
     pub figures: Figures,
 }
 
 impl Claim {
+    /// Of a method in Rust, which counts nodes from 0.
+    pub(crate) fn of_nodes(numbers: Vec<usize>) -> Self {
+        Self { numbers, ..Self::default() }
+    }
+
     /// The last answer in a whole file, which may also hold just the numbers.
-    pub(crate) fn of_file(text: &str) -> Result<Self> {
-        match Scanner::all_in(text.as_bytes()).pop() {
+    pub(crate) fn of_file(text: &str, form: Form) -> Result<Self> {
+        match Scanner::all_in(text.as_bytes(), form).pop() {
             Some(Sighting::Answer(claim)) => Ok(claim),
-            _ if text.contains('{') => Err(no_answer_in(text)),
-            _ => Self::of_numbers(text.rsplit_once("allocation:").map_or(text, |(_, rest)| rest)),
+            _ if text.contains('{') => Err(no_answer_in(text, form)),
+            _ => {
+                let labelled = text.rsplit_once(&format!("{}:", form.key()));
+                Self::of_numbers(labelled.map_or(text, |(_, rest)| rest))
+            }
         }
     }
 
@@ -56,18 +64,20 @@ impl Claim {
     }
 
     /// The answers in an object or below it. Each also gets the figures that stand above it.
-    fn all_in(value: &Value) -> Vec<Self> {
+    fn all_in(value: &Value, form: Form) -> Vec<Self> {
         let object = match value {
             Value::Object(object) => object,
-            Value::Array(items) => return items.iter().flat_map(Self::all_in).collect(),
+            Value::Array(items) => {
+                return items.iter().flat_map(|inner| Self::all_in(inner, form)).collect();
+            }
             _ => return Vec::new(),
         };
-        let mut claims = match object.get(KEY) {
+        let mut claims = match object.get(form.key()) {
             Some(Value::Null) => vec![Self::default()],
             Some(Value::Array(entries)) => {
                 vec![Self { numbers: entries.iter().map(node_number).collect(), ..Self::default() }]
             }
-            _ => object.values().flat_map(Self::all_in).collect(),
+            _ => object.values().flat_map(|inner| Self::all_in(inner, form)).collect(),
         };
         for claim in &mut claims {
             object.iter().for_each(|(name, value)| claim.add_figure(name, value));
@@ -87,8 +97,8 @@ impl Claim {
         }
     }
 
-    /// The hubs' indices, if the program's first node has this number.
-    pub(crate) fn allocation(&self, first_node: usize) -> Vec<usize> {
+    /// The nodes' indices, if the program's first node has this number.
+    pub(crate) fn nodes(&self, first_node: usize) -> Vec<usize> {
         self.numbers.iter().map(|number| number.wrapping_sub(first_node)).collect()
     }
 
@@ -105,12 +115,10 @@ impl Claim {
     pub(crate) fn discrepancy(&self, cost: f64) -> Option<String> {
         if self.states_cost(cost) == Some(false) {
             let claimed = self.figure("cost")?;
-            return Some(format!(
-                "it claimed a cost of {claimed}, but its allocation costs {cost}"
-            ));
+            return Some(format!("it claimed a cost of {claimed}, but its solution costs {cost}"));
         }
         let bound = self.figure("bound").filter(|bound| bound - cost > slack(cost))?;
-        Some(format!("it claimed a lower bound of {bound}, but its allocation costs only {cost}"))
+        Some(format!("it claimed a lower bound of {bound}, but its solution costs only {cost}"))
     }
 }
 
@@ -129,13 +137,13 @@ fn whole(number: f64) -> Option<usize> {
     (nearest >= 0.0 && (number - nearest).abs() <= INTEGRALITY).then_some(nearest as usize)
 }
 
-fn no_answer_in(text: &str) -> Error {
+fn no_answer_in(text: &str, form: Form) -> Error {
     let start = text.find('{').unwrap_or_default();
     match serde_json::Deserializer::from_str(&text[start..])
         .into_iter::<Value>()
         .find_map(Result::err)
     {
         Some(cause) => Error::new(format!("this is not valid JSON: {cause}")),
-        None => Error::new("the JSON has no `allocation` that is a list"),
+        None => Error::new(format!("the JSON has no `{}` that is a list", form.key())),
     }
 }

@@ -6,7 +6,7 @@
 use memchr::{memchr, memmem, memrchr};
 
 use super::lenient::{self, Fault};
-use super::{Claim, KEY};
+use super::{Claim, Form};
 
 /// Far above a pretty-printed solution with the most nodes.
 const LONGEST_ANSWER: usize = 4 << 20;
@@ -18,8 +18,8 @@ pub(crate) enum Sighting {
     Unreadable(String),
 }
 
-#[derive(Default)]
 pub(crate) struct Scanner {
+    form: Form,
     /// From the `{` of an object that has not ended yet.
     pending: Vec<u8>,
     /// The end of the text that is no answer.
@@ -27,8 +27,12 @@ pub(crate) struct Scanner {
 }
 
 impl Scanner {
-    pub(crate) fn all_in(bytes: &[u8]) -> Vec<Sighting> {
-        Self { pending: bytes.to_vec(), ..Self::default() }.finish()
+    pub(crate) fn new(form: Form) -> Self {
+        Self { form, pending: Vec::new(), prose: Vec::new() }
+    }
+
+    pub(crate) fn all_in(bytes: &[u8], form: Form) -> Vec<Sighting> {
+        Self { pending: bytes.to_vec(), ..Self::new(form) }.finish()
     }
 
     pub(crate) fn feed(&mut self, bytes: &[u8]) -> Vec<Sighting> {
@@ -53,7 +57,7 @@ impl Scanner {
             self.prose.extend_from_slice(&rest[..brace]);
             rest = &rest[brace..];
             let (claims, length) = match lenient::parse(rest) {
-                Ok((object, length)) => (Claim::all_in(&object), length),
+                Ok((object, length)) => (Claim::all_in(&object, self.form), length),
                 Err(Fault::Unfinished) if !is_end && rest.len() <= LONGEST_ANSWER / 2 => {
                     self.pending = std::mem::take(&mut rest).to_vec();
                     break;
@@ -79,8 +83,9 @@ impl Scanner {
 
     /// Searches the prose up to `end`, and forgets it.
     fn search_prose(&mut self, end: usize) -> Option<Sighting> {
-        let text = &self.prose[..end];
-        let key = memmem::find_iter(text, KEY).filter(|at| gives_a_value(&text[at + KEY.len()..]));
+        let (text, word) = (&self.prose[..end], self.form.key());
+        let key =
+            memmem::find_iter(text, word).filter(|at| gives_a_value(&text[at + word.len()..]));
         let sighting = key.last().map(|at| {
             let start = memrchr(b'\n', &text[..at]).map_or(0, |line_end| line_end + 1);
             let excerpt = &text[start.max(at.saturating_sub(20))..];

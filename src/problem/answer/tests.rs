@@ -5,7 +5,7 @@ use crate::problem::hub::testing;
 
 /// What is seen in `text` when it arrives `step` bytes at a time.
 fn seen(text: &[u8], step: usize) -> Vec<Result<Claim, String>> {
-    let mut scanner = Scanner::default();
+    let mut scanner = Scanner::new(Form::Allocation);
     let mut sightings: Vec<_> = text.chunks(step).flat_map(|bytes| scanner.feed(bytes)).collect();
     sightings.extend(scanner.finish());
     let told_apart = |sighting| match sighting {
@@ -30,7 +30,7 @@ fn an_answer_is_read_wherever_a_person_would_see_it() {
     ] {
         for step in [1, 7, 1_000] {
             let [Ok(claim)] = &seen(text.as_bytes(), step)[..] else { panic!("{text}") };
-            assert_eq!(claim.allocation(1), [1, 1], "{text}");
+            assert_eq!(claim.nodes(1), [1, 1], "{text}");
         }
     }
 }
@@ -46,7 +46,7 @@ fn what_was_meant_as_an_answer_is_named_and_a_log_is_not() {
     ] {
         for step in [1, 1_000] {
             let sightings = seen(text.as_bytes(), step);
-            assert!(matches!(&sightings[..], [Err(part)] if part.contains(KEY)), "{text}");
+            assert!(matches!(&sightings[..], [Err(part)] if part.contains("allocation")), "{text}");
         }
     }
     assert!(
@@ -58,7 +58,7 @@ fn what_was_meant_as_an_answer_is_named_and_a_log_is_not() {
 fn numbers_and_flags_beside_an_answer_are_its_figures() {
     let text = r#"{"t": 2, "bound": 1, "s": {"allocation": null, "bound": 7.5, "evaluations": 1e3,
                    "optimal": true, "name": "x", "gap": NaN}}"#;
-    let claim = Claim::of_file(text).unwrap();
+    let claim = Claim::of_file(text, Form::Allocation).unwrap();
     assert_eq!((claim.numbers.len(), claim.evaluations), (0, Some(1_000)));
     assert_eq!(
         serde_json::to_string(&claim.figures).unwrap(),
@@ -71,8 +71,8 @@ fn numbers_and_flags_beside_an_answer_are_its_figures() {
 
 #[test]
 fn a_fraction_or_a_negative_number_is_no_node_however_nodes_are_counted() {
-    let claim = Claim::of_file(r#"{"allocation": [0.5, -1, null]}"#).unwrap();
-    assert!([0, 1].iter().flat_map(|&first| claim.allocation(first)).all(|hub| hub > 1 << 20));
+    let claim = Claim::of_file(r#"{"allocation": [0.5, -1, null]}"#, Form::Allocation).unwrap();
+    assert!([0, 1].iter().flat_map(|&first| claim.nodes(first)).all(|hub| hub > 1 << 20));
 }
 
 proptest! {

@@ -1,8 +1,9 @@
 //! The hub location problems: where their numbers come from, and what a solution costs.
 
 pub(crate) mod benchmark;
-pub(crate) mod exchange;
+mod exchange;
 pub(crate) mod generate;
+mod info;
 mod instance;
 mod milp;
 mod names;
@@ -10,13 +11,17 @@ mod network;
 mod pose;
 mod sense;
 pub(crate) mod single;
+mod sites;
 mod spec;
+mod stages;
 #[cfg(test)]
 pub(crate) mod testing;
+mod violation;
 
+pub(super) use info::Info;
 pub(crate) use instance::Factors;
 pub use instance::Instance;
-pub(crate) use network::{Network, Sites};
-pub(crate) use pose::Reading;
+pub(crate) use network::Network;
 pub use single::Evaluation;
+use sites::Sites;
 pub(crate) use spec::{Source, Spec, Tightness, Variant};

@@ -1,56 +1,38 @@
-//! An instance together with what people need to read its solutions: names and a map.
+//! A solution laid out on its sites, for a map or a table of hubs.
 
-use super::{Instance, Reading};
+use super::{Sites, single};
+use crate::problem::{InstanceInfo, Solution};
 
-#[derive(Clone, Debug)]
-pub(crate) struct Network {
-    pub instance: Instance,
-    pub sites: Sites,
-    pub reading: Reading,
+/// Nodes count from 0.
+pub(crate) struct Network<'a> {
+    pub sites: &'a Sites,
+    pub hubs: Vec<usize>,
+    /// The flow that each node collects; zero on spokes.
+    pub loads: Vec<f64>,
+    /// Each node with its hub, in the order of the nodes.
+    pub links: Vec<(usize, usize)>,
 }
 
-/// What a report needs of each node. It is small enough to keep for every instance.
-#[derive(Clone, Debug)]
-pub(crate) struct Sites {
-    pub names: Option<Vec<String>>,
-    /// For drawing, with equal scales on both axes.
-    pub positions: Vec<[f64; 2]>,
-    /// Whether the data has no coordinates, and the positions only imitate its distances.
-    pub is_sketch: bool,
-    pub outflows: Vec<f64>,
-    pub capacities: Vec<f64>,
-}
+impl<'a> Network<'a> {
+    /// `None` unless it is the solution of a hub problem.
+    pub(crate) fn of(info: &'a InstanceInfo, solution: &Solution) -> Option<Self> {
+        let sites = &info.hub.as_ref()?.sites;
+        let allocation = indices(&solution.allocation, info.size)?;
+        (allocation.len() == info.size).then(|| Self {
+            sites,
+            hubs: single::hubs(&allocation).collect(),
+            loads: single::loads(&allocation, |node| sites.outflows[node]),
+            links: allocation.into_iter().enumerate().collect(),
+        })
+    }
 
-impl Sites {
-    pub(crate) fn name(&self, node: usize) -> String {
-        self.names.as_ref().map_or_else(|| (node + 1).to_string(), |names| names[node].clone())
+    /// The nodes that use a hub.
+    pub(crate) fn members(&self, hub: usize) -> impl Iterator<Item = usize> {
+        self.links.iter().filter(move |link| link.1 == hub).map(|link| link.0)
     }
 }
 
-/// Positions whose distances resemble the instance's, by FastMap (Faloutsos and Lin, 1995): each
-/// axis runs between two nodes that are far apart in what the earlier axis leaves unexplained.
-pub(super) fn sketch(instance: &Instance) -> Vec<[f64; 2]> {
-    let nodes = 0..instance.nodes();
-    let mut positions = vec![[0.0_f64; 2]; nodes.len()];
-    for axis in 0..2 {
-        let squared = |a: usize, b: usize| {
-            (instance.distance(a, b) * instance.distance(b, a)
-                - (positions[a][0] - positions[b][0]).powi(2))
-            .max(0.0)
-        };
-        let farthest = |from| {
-            nodes
-                .clone()
-                .max_by(|&a, &b| squared(from, a).total_cmp(&squared(from, b)))
-                .unwrap_or(from)
-        };
-        let start = farthest(0);
-        let (end, length) = (farthest(start), squared(start, farthest(start)).sqrt().max(1e-100));
-        let along: Vec<f64> = nodes
-            .clone()
-            .map(|node| (squared(start, node) - squared(end, node)) / (2.0 * length))
-            .collect();
-        positions.iter_mut().zip(along).for_each(|(position, along)| position[axis] = along);
-    }
-    positions
+fn indices(numbers: &[u32], nodes: usize) -> Option<Vec<usize>> {
+    let index = |&number: &u32| (number as usize).checked_sub(1).filter(|&node| node < nodes);
+    numbers.iter().map(index).collect()
 }

@@ -2,23 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::{Factors, Instance, Network, Sites, Spec, network, sense};
+use super::{Factors, Instance, Sites, Spec, sense, sites};
 use crate::error::{Error, Result};
+use crate::problem::Reading;
 use crate::problem::geometry::Points;
 use crate::problem::read::{self, Parts};
 
 const FACTORS: [&str; 3] = ["collection", "transfer", "distribution"];
 
-/// What was made of the data, for the user to check.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Reading {
-    /// The layout, the size and the factors, in one line.
-    pub summary: String,
-    pub doubts: Vec<String>,
-}
-
 impl Spec {
-    pub(super) fn pose(&self, mut parts: Parts) -> Result<Network> {
+    pub(super) fn pose(&self, mut parts: Parts) -> Result<(Instance, Sites, Reading)> {
         self.order_matrices(&mut parts)?;
         let (n, factors) = (parts.nodes, self.factors(&mut parts)?);
         let (fixed_costs, capacities) =
@@ -49,13 +42,13 @@ impl Spec {
             positions: parts
                 .points
                 .as_ref()
-                .map_or_else(|| network::sketch(&instance), Points::projected),
+                .map_or_else(|| sites::sketch(&instance), Points::projected),
             is_sketch: parts.points.is_none(),
             outflows: (0..n).map(|node| instance.outflow(node)).collect(),
             capacities,
         };
         instance.check_solvable(|node| sites.name(node))?;
-        Ok(Network { instance, sites, reading })
+        Ok((instance, sites, reading))
     }
 
     /// Two matrices have the same shape, so only their values can show that they are exchanged.

@@ -1,10 +1,9 @@
-//! The plain evaluator: the model's formula, term by term. Every reported cost comes from here.
+//! The plain evaluator of single allocation: the model's formula, term by term.
 //!
 //! A solution is an allocation: the hub of each node, a hub being its own.
 
-use std::fmt;
-
 use super::Instance;
+use super::violation::Violation;
 
 /// The share by which a load may pass a capacity, to absorb the rounding of the sum.
 pub(crate) const CAPACITY_TOLERANCE: f64 = 1e-9;
@@ -23,50 +22,6 @@ pub struct Evaluation {
     pub overload: f64,
     /// Whether every constraint holds.
     pub feasible: bool,
-}
-
-/// Why an allocation is no solution.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Violation {
-    Length { found: usize, nodes: usize },
-    NoSuchNode { node: usize, nodes: usize },
-    NotAHub { node: usize, hub: usize },
-    HubCount { found: usize, wanted: usize },
-    Overload { hub: usize, load: f64, capacity: f64 },
-}
-
-impl Violation {
-    /// Whether it is not even an allocation of this instance's nodes.
-    pub(crate) fn is_malformed(&self) -> bool {
-        matches!(self, Self::Length { .. } | Self::NoSuchNode { .. })
-    }
-
-    /// Whether counting nodes from another number could be the cause.
-    pub(crate) fn suggests_miscounting(&self) -> bool {
-        matches!(self, Self::NoSuchNode { .. } | Self::NotAHub { .. })
-    }
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::Length { found, nodes } => {
-                write!(f, "the allocation has {found} entries for {nodes} nodes")
-            }
-            Self::NoSuchNode { node, nodes } => {
-                write!(f, "the hub of node {} is not one of the {nodes} nodes", node + 1)
-            }
-            Self::NotAHub { node, hub } => {
-                write!(f, "node {} is allocated to node {}, which is not a hub", node + 1, hub + 1)
-            }
-            Self::HubCount { found, wanted } => {
-                write!(f, "it has {found} hubs instead of {wanted}")
-            }
-            Self::Overload { hub, load, capacity } => {
-                write!(f, "hub {} carries {load}, above its capacity of {capacity}", hub + 1)
-            }
-        }
-    }
 }
 
 pub(crate) fn hubs(allocation: &[usize]) -> impl Iterator<Item = usize> {
@@ -144,6 +99,18 @@ fn check_constraints(instance: &Instance, allocation: &[usize]) -> Result<(), Vi
         }
         None => Ok(()),
     }
+}
+
+/// Any single hub is valid however nodes are counted, so only the best one shows what was meant.
+pub(super) fn is_deliberate(instance: &Instance, allocation: &[usize]) -> bool {
+    let nodes = 0..allocation.len();
+    let alone = |hub: usize| {
+        let access: f64 = nodes.clone().map(|node| instance.access_cost(node, hub)).sum();
+        access + instance.fixed_cost(hub)
+    };
+    let total = instance.total_flow();
+    let mut able = nodes.clone().filter(|&hub| fits(total, instance.capacity(hub)));
+    hubs(allocation).count() > 1 || able.all(|hub| alone(allocation[0]) <= alone(hub))
 }
 
 #[cfg(test)]

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Network;
 use super::benchmark::{self, Benchmark, ap, cab};
 use super::generate::Generator;
+use super::{Instance, Sites};
 use crate::error::{Error, Result};
+use crate::problem::Reading;
 use crate::problem::Reference;
 use crate::problem::read::{self, AP_DISTANCE_SCALE, DecimalMark, Layout};
 
@@ -123,7 +124,7 @@ impl Spec {
     }
 
     /// Whether the user's file at `path` is one that the spec reads.
-    pub(crate) fn reads(&self, path: &Path) -> bool {
+    pub(super) fn has_file(&self, path: &Path) -> bool {
         let own = match &self.source {
             Source::File { path, .. } => vec![path],
             Source::Tables { nodes, flows, distances } => {
@@ -139,7 +140,7 @@ impl Spec {
     }
 
     /// The benchmark whose installed files this reads, if they are not the authors'.
-    pub(crate) fn altered_benchmark(&self) -> Option<&'static Benchmark> {
+    pub(super) fn altered_benchmark(&self) -> Option<&'static Benchmark> {
         let (benchmark, files) = match &self.source {
             Source::Ap(member) => {
                 (&ap::AP, member.files(self.problem).into_iter().flatten().collect())
@@ -151,7 +152,7 @@ impl Spec {
     }
 
     /// The built-in reference, provided that the numbers are those that it belongs to.
-    pub(crate) fn published_reference(&self) -> Option<Reference> {
+    pub(super) fn built_in_reference(&self) -> Option<Reference> {
         let (mut name, [collection, transfer, distribution], scale) = match self.source {
             Source::Ap(_) if !self.normalize_flows => {
                 (self.base_name(), ap::FACTORS, AP_DISTANCE_SCALE)
@@ -176,7 +177,7 @@ impl Spec {
         reference.filter(|_| is_usual && self.altered_benchmark().is_none())
     }
 
-    pub(crate) fn load(&self) -> Result<Network> {
+    pub(super) fn read(&self) -> Result<(Instance, Sites, Reading)> {
         self.check_hubs()?;
         let parts = match &self.source {
             Source::Ap(member) => member.read(self.problem)?,

@@ -20,7 +20,7 @@ pub(crate) fn seeded(cases: u32) -> ProptestConfig {
 
 pub(crate) fn generated(nodes: usize, tightness: Tightness, seed: u64) -> Instance {
     let generator = Generator { nodes, fixed: tightness, capacity: tightness, seed };
-    Spec::new(Source::Generated(generator), Variant::Csahlp, None).load().unwrap().instance
+    Spec::new(Source::Generated(generator), Variant::Csahlp, None).read().unwrap().0
 }
 
 /// Has zero flows, a non-zero diagonal and no triangle inequality; odd seeds are asymmetric too.

@@ -108,9 +108,11 @@ impl ParquetFile {
                 (Field::Flag(read), Buffer::Flag(values)) => values.push(read(row)),
                 (Field::Nodes(read), Buffer::Nodes(lists)) => {
                     let nodes = read(row);
-                    self.values += nodes.map_or(0, <[u32]>::len);
+                    self.values += nodes.as_ref().map_or(0, Vec::len);
                     lists
-                        .try_push(nodes.map(|nodes| nodes.iter().map(|&node| Some(node as i32))))
+                        .try_push(
+                            nodes.map(|nodes| nodes.into_iter().map(|node| Some(node as i32))),
+                        )
                         .map_err(io::Error::other)?;
                 }
                 _ => unreachable!("the buffers were made from this schema"),

@@ -8,6 +8,7 @@ use super::schema::Schema;
 use super::table::Table;
 use crate::campaign::RunKey;
 use crate::error::Result;
+use crate::problem::Solution;
 use crate::report::{Analysis, overtime};
 use crate::search::Improvement;
 use crate::store::{Folder, RunRecord, Status};
@@ -16,7 +17,6 @@ struct RunRow<'a> {
     instance: &'a str,
     config: Rc<Described<'a>>,
     record: RunRecord,
-    hubs: Vec<u32>,
     gap: Option<f64>,
     is_overtime: bool,
     bound: Option<f64>,
@@ -90,7 +90,6 @@ fn for_each_run<'a>(
         let config = Rc::new(parameters.describe(analysis.configs[job.config].config));
         for entry in analysis.runs(job) {
             let record = records.read(entry)?;
-            let hubs = record.allocation.iter().zip(1..).filter(|(hub, node)| *hub == node);
             let (subject, method) = (&analysis.campaign.instances[job.instance], config.method);
             let stream = || RunKey::stream(subject.id, record.seed, record.repeat);
             visit(RunRow {
@@ -102,7 +101,7 @@ fn for_each_run<'a>(
                 is_proven: analysis.optima[job.instance].accepts_proof(entry),
                 instance: &subject.name,
                 config: Rc::clone(&config),
-                hubs: hubs.map(|(_, node)| node).collect(),
+
                 gap: analysis.optima[job.instance]
                     .reference
                     .zip(record.cost)
@@ -123,9 +122,7 @@ fn run_schema<'a>(parameters: &Parameters) -> Schema<'a, RunRow<'a>> {
         .text("status", |row| Some(row.record.status.name()))
         .number("cost", |row| row.record.cost)
         .number("gap", |row| row.gap)
-        .integer("hub_count", |row| Some(row.hubs.len()).filter(|&count| count > 0))
-        .nodes("hubs", |row| &row.hubs)
-        .nodes("allocation", |row| &row.record.allocation)
+        .columns(Solution::COLUMNS, |row| &row.record.solution)
         .integer("evaluations", |row| row.record.evaluations)
         .number("seconds", |row| Some(row.record.seconds))
         .number("cpu_seconds", |row| Some(row.record.cpu_seconds))

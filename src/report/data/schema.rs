@@ -1,5 +1,7 @@
 //! A table's columns, each with its type and the way to read it from a row.
 
+use crate::problem::Column;
+
 type Reader<'a, Row, T> = Box<dyn Fn(&Row) -> Option<T> + 'a>;
 type Borrower<'a, Row, T> = Box<dyn for<'r> Fn(&'r Row) -> Option<&'r T> + 'a>;
 
@@ -9,7 +11,7 @@ pub(super) enum Field<'a, Row> {
     Number(Reader<'a, Row, f64>),
     Flag(Reader<'a, Row, bool>),
     /// Node numbers: a list in Parquet, separated by spaces in CSV.
-    Nodes(Borrower<'a, Row, [u32]>),
+    Nodes(Reader<'a, Row, Vec<u32>>),
 }
 
 pub(super) struct Schema<'a, Row>(pub Vec<(String, Field<'a, Row>)>);
@@ -49,16 +51,25 @@ impl<'a, Row> Schema<'a, Row> {
         self.with(name, Field::Flag(Box::new(read)))
     }
 
-    /// An empty list becomes null.
-    pub(super) fn nodes(
+    /// Adds columns that a problem defines, of some part of the row. An empty list becomes null.
+    pub(super) fn columns<Part>(
         self,
-        name: &str,
-        read: impl for<'r> Fn(&'r Row) -> &'r [u32] + 'a,
-    ) -> Self {
-        self.with(
-            name,
-            Field::Nodes(Box::new(move |row| Some(read(row)).filter(|nodes| !nodes.is_empty()))),
-        )
+        columns: impl IntoIterator<Item = (&'static str, Column<Part>)>,
+        of: fn(&Row) -> &Part,
+    ) -> Self
+    where
+        Row: 'a,
+        Part: 'static,
+    {
+        columns.into_iter().fold(self, |schema, (name, column)| match column {
+            Column::Integer(read) => schema.integer(name, move |row| read(of(row))),
+            Column::Number(read) => schema.number(name, move |row| read(of(row))),
+            Column::Text(read) => schema.text(name, move |row| read(of(row))),
+            Column::Nodes(read) => {
+                let nodes = move |row: &Row| Some(read(of(row))).filter(|nodes| !nodes.is_empty());
+                schema.with(name, Field::Nodes(Box::new(nodes)))
+            }
+        })
     }
 
     /// Whether it has a column of this name, in any case.

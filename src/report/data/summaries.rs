@@ -3,8 +3,9 @@
 use super::parameters::{Described, Parameters};
 use super::schema::Schema;
 use super::table::Table;
-use crate::campaign::Subject;
+use crate::campaign::InstanceEntry;
 use crate::error::Result;
+use crate::problem::InstanceInfo;
 use crate::report::Analysis;
 use crate::report::analysis::{Job, Standing};
 use crate::report::proofs::Optimum;
@@ -17,13 +18,13 @@ pub(super) fn write_jobs(
 ) -> Result<Vec<String>> {
     struct Row<'a> {
         job: &'a Job,
-        instance: &'a Subject,
+        instance: &'a InstanceEntry,
         config: Described<'a>,
     }
     let reference = |row: &Row| analysis.optima[row.job.instance].reference;
     let schema = Schema::new()
         .text("instance", |row: &Row| Some(&row.instance.name))
-        .integer("nodes", |row| Some(row.instance.nodes()));
+        .integer("nodes", |row| row.instance.info.nodes());
     let schema = parameters
         .add_columns(schema, |row| &row.config)
         .integer("seed", |row| Some(row.job.seed))
@@ -92,25 +93,17 @@ pub(super) fn write_configs(
 
 pub(super) fn write_instances(analysis: &Analysis, folder: &Folder) -> Result<Vec<String>> {
     struct Row<'a> {
-        instance: &'a Subject,
+        instance: &'a InstanceEntry,
         optimum: Optimum,
         hash: String,
     }
     let schema = Schema::new()
         .text("instance", |row: &Row| Some(&row.instance.name))
-        .integer("nodes", |row| Some(row.instance.nodes()))
-        .text("problem", |row| Some(row.instance.spec.problem.name()))
-        .integer("p", |row| row.instance.spec.hubs)
-        .number("collection", |row| Some(row.instance.factors.collection))
-        .number("transfer", |row| Some(row.instance.factors.transfer))
-        .number("distribution", |row| Some(row.instance.factors.distribution))
-        .number("distance_scale", |row| row.instance.spec.distance_scale)
-        .number("fixed_cost", |row| row.instance.spec.fixed_cost)
-        .number("capacity", |row| row.instance.spec.capacity)
+        .columns(InstanceInfo::COLUMNS, |row| &row.instance.info)
         .number("reference", |row| Some(row.optimum.reference?.value))
         .text("reference_kind", |row| Some(row.optimum.reference?.kind.name()))
         .text("hash", |row| Some(&row.hash))
-        .text("read", |row| Some(&row.instance.reading.summary))
+        .text("read", |row| Some(&row.instance.info.reading.summary))
         .number("bound", |row| row.optimum.bound);
     let rows = analysis
         .campaign

@@ -306,10 +306,10 @@ pub(super) fn instances(analysis: &Analysis) -> Grid {
     let rows = instances.iter().map(|instance| {
         vec![
             instance.name.clone(),
-            instance.spec.problem.name().to_owned(),
-            instance.reading.summary.clone(),
+            instance.info.problem.to_owned(),
+            instance.info.reading.summary.clone(),
             instance.id.to_string(),
-            instance.nodes().to_string(),
+            instance.info.nodes().map_or(NONE.to_owned(), |nodes| nodes.to_string()),
         ]
     });
     Grid::new(&["Instance", "Variant", "Read as", "Hash of its numbers"], &["Nodes"], rows)

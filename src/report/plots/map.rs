@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{self, Area, Drawn, INK, LINE, Pixel, WIDTH};
 use super::{Figure, Section, extent};
 use crate::error::Result;
-use crate::problem::hub::{Sites, single};
+use crate::problem::hub::Network;
 use crate::report::analysis::Job;
 use crate::report::{Analysis, fixed};
 use crate::store::file_name_for;
@@ -30,15 +30,9 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
         };
         let record = records.read(best)?;
         let instance = &analysis.campaign.instances[job.instance];
-        let allocation =
-            record.allocation.iter().map(|&hub| (hub as usize).wrapping_sub(1)).collect::<Vec<_>>();
-        if allocation.len() != instance.nodes()
-            || allocation.iter().any(|&hub| hub >= allocation.len())
-        {
-            continue;
-        }
-        let network = Network::new(&instance.sites, &allocation);
-        let sketch = if instance.sites.is_sketch {
+        let Some(network) = Network::of(&instance.info, &record.solution) else { continue };
+        let map = Map::new(network);
+        let sketch = if map.network.sites.is_sketch {
             " The data has no coordinates, so positions only imitate its distances."
         } else {
             ""
@@ -47,9 +41,9 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
             "Cost {}, by {}: {}.{sketch}",
             fixed(record.cost, 2),
             analysis.label(job.config),
-            network.describe_loads()
+            map.describe_loads()
         );
-        let svg = canvas::svg(HEIGHT, |area| network.draw(area))?;
+        let svg = canvas::svg(HEIGHT, |area| map.draw(area))?;
         bytes += svg.len() + caption.len();
         if bytes > MOST_BYTES || figures.len() == MOST_MAPS {
             break;
@@ -65,16 +59,14 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
     Ok(figures)
 }
 
-struct Network<'a> {
-    sites: &'a Sites,
-    allocation: &'a [usize],
-    hubs: Vec<usize>,
-    loads: Vec<f64>,
+struct Map<'a> {
+    network: Network<'a>,
     pixels: Vec<Pixel>,
 }
 
-impl<'a> Network<'a> {
-    fn new(sites: &'a Sites, allocation: &'a [usize]) -> Self {
+impl<'a> Map<'a> {
+    fn new(network: Network<'a>) -> Self {
+        let sites = network.sites;
         let [(left, right), (bottom, top)] =
             [0, 1].map(|axis| extent(sites.positions.iter().map(|position| position[axis])));
         let zoom = (f64::from(WIDTH - 120) / (right - left))
@@ -86,19 +78,12 @@ impl<'a> Network<'a> {
                 HEIGHT / 2 - ((y - (bottom + top) / 2.0) * zoom) as i32,
             )
         };
-        let loads = single::loads(allocation, |node| sites.outflows[node]);
-        Self {
-            sites,
-            allocation,
-            hubs: single::hubs(allocation).collect(),
-            loads,
-            pixels: sites.positions.iter().map(pixel).collect(),
-        }
+        Self { network, pixels: sites.positions.iter().map(pixel).collect() }
     }
 
     /// The share of its capacity that a hub uses, or its load if it has none.
     fn fill(&self, hub: usize) -> String {
-        let (load, capacity) = (self.loads[hub], self.sites.capacities[hub]);
+        let (load, capacity) = (self.network.loads[hub], self.network.sites.capacities[hub]);
         if capacity.is_finite() && capacity > 0.0 {
             format!("{:.1}%", 100.0 * load / capacity)
         } else {
@@ -108,28 +93,29 @@ impl<'a> Network<'a> {
 
     fn describe_loads(&self) -> String {
         let describe = |&hub: &usize| {
-            let capacity = Some(self.sites.capacities[hub]).filter(|capacity| capacity.is_finite());
+            let capacity =
+                Some(self.network.sites.capacities[hub]).filter(|capacity| capacity.is_finite());
             format!(
                 "hub {} carries {}{}",
-                self.sites.name(hub),
-                amount(self.loads[hub]),
+                self.network.sites.name(hub),
+                amount(self.network.loads[hub]),
                 capacity.map(|capacity| format!(" of {}", amount(capacity))).unwrap_or_default()
             )
         };
         let mut loads: Vec<String> =
-            self.hubs.iter().take(2 * MOST_DETAILED_HUBS).map(describe).collect();
+            self.network.hubs.iter().take(2 * MOST_DETAILED_HUBS).map(describe).collect();
         loads.extend(
-            (self.hubs.len() > loads.len())
-                .then(|| format!("and {} more", self.hubs.len() - loads.len())),
+            (self.network.hubs.len() > loads.len())
+                .then(|| format!("and {} more", self.network.hubs.len() - loads.len())),
         );
         loads.join("; ")
     }
 
     fn draw(&self, area: &Area) -> Drawn {
-        let is_detailed = self.hubs.len() <= MOST_DETAILED_HUBS;
-        for (place, &hub) in self.hubs.iter().enumerate().filter(|_| is_detailed) {
-            let width = if self.hubs.len() > 8 { 2 } else { 6 };
-            self.hubs[..place].iter().try_for_each(|&other| {
+        let is_detailed = self.network.hubs.len() <= MOST_DETAILED_HUBS;
+        for (place, &hub) in self.network.hubs.iter().enumerate().filter(|_| is_detailed) {
+            let width = if self.network.hubs.len() > 8 { 2 } else { 6 };
+            self.network.hubs[..place].iter().try_for_each(|&other| {
                 canvas::line(
                     area,
                     vec![self.pixels[hub], self.pixels[other]],
@@ -139,15 +125,13 @@ impl<'a> Network<'a> {
             })?;
         }
         let (mean_outflow, is_dense) = (
-            self.sites.outflows.iter().sum::<f64>() / self.pixels.len() as f64,
+            self.network.sites.outflows.iter().sum::<f64>() / self.pixels.len() as f64,
             self.pixels.len() > 300,
         );
-        for (place, &hub) in self.hubs.iter().enumerate() {
-            for spoke in
-                (0..self.pixels.len()).filter(|&node| self.allocation[node] == hub && node != hub)
-            {
+        for (place, &hub) in self.network.hubs.iter().enumerate() {
+            for spoke in self.network.members(hub).filter(|&node| node != hub) {
                 let radius = (if is_dense { 2.5 } else { 6.0 }
-                    * (self.sites.outflows[spoke] / mean_outflow).sqrt())
+                    * (self.network.sites.outflows[spoke] / mean_outflow).sqrt())
                 .clamp(2.0, 16.0);
                 area.draw(&PathElement::new(
                     [self.pixels[hub], self.pixels[spoke]],
@@ -166,12 +150,13 @@ impl<'a> Network<'a> {
                 (self.pixels[hub].0 + 13, self.pixels[hub].1 + 13),
             ]
         };
-        let mut taken: Vec<[Pixel; 2]> = self.hubs.iter().map(square).collect();
+        let mut taken: Vec<[Pixel; 2]> = self.network.hubs.iter().map(square).collect();
         for (place, &corners) in taken.iter().enumerate() {
             area.draw(&Rectangle::new(corners, canvas::colour(place).filled()))?;
             area.draw(&Rectangle::new(corners, WHITE.stroke_width(3)))?;
         }
-        self.hubs
+        self.network
+            .hubs
             .iter()
             .filter(|_| is_detailed)
             .try_for_each(|&hub| self.label(area, hub, &mut taken))
@@ -179,7 +164,7 @@ impl<'a> Network<'a> {
 
     /// Puts the label on the side of the hub where it covers the least.
     fn label(&self, area: &Area, hub: usize, taken: &mut Vec<[Pixel; 2]>) -> Drawn {
-        let text = format!("{} ({})", self.sites.name(hub), self.fill(hub));
+        let text = format!("{} ({})", self.network.sites.name(hub), self.fill(hub));
         let ((x, y), half) =
             (self.pixels[hub], (canvas::text_width(text.chars().count().min(40)) + 14) / 2);
         let frame = |(right, down): Pixel| {

@@ -1,9 +1,7 @@
 //! The answers on one stream of a program, priced by the plain evaluator as they come.
 
-use crate::problem::answer::{Claim, Scanner, Sighting};
-use crate::problem::hub::Instance;
-use crate::problem::hub::single::{self, Violation};
-use crate::problem::reaches;
+use crate::problem::answer::{Claim, Form, Scanner, Sighting};
+use crate::problem::{InstanceData, reaches};
 use crate::runner::Attempt;
 use crate::search::{Improvement, Trace};
 use crate::store::{Account, Status};
@@ -11,7 +9,7 @@ use crate::store::{Account, Status};
 /// How to read a program's answers.
 #[derive(Clone, Copy)]
 pub(super) struct Question<'a> {
-    pub instance: &'a Instance,
+    pub instance: &'a dyn InstanceData,
     pub target: Option<f64>,
     pub first_node: usize,
 }
@@ -29,7 +27,7 @@ pub(super) struct Answers<'a> {
 
 impl<'a> Answers<'a> {
     pub(super) fn new(question: Question<'a>) -> Self {
-        let (scanner, trace) = Default::default();
+        let (scanner, trace) = (Scanner::new(question.instance.answer_form()), Trace::default());
         Self { question, scanner, trace, last: None, unreadable: None }
     }
 
@@ -44,7 +42,7 @@ impl<'a> Answers<'a> {
 
     /// Takes a whole file, and says whether it held anything like an answer.
     pub(super) fn feed_file(&mut self, bytes: &[u8], seconds: f64) -> bool {
-        let sightings = Scanner::all_in(bytes);
+        let sightings = Scanner::all_in(bytes, self.form());
         let is_any = !sightings.is_empty();
         for sighting in sightings {
             self.note(sighting, seconds);
@@ -58,7 +56,7 @@ impl<'a> Answers<'a> {
             _ if self.has_reached_target() => {}
             Sighting::Unreadable(text) => self.unreadable = Some(text),
             // "None found" takes back no solution.
-            Sighting::Answer(claim) if claim.numbers.is_empty() && self.has_allocation() => {}
+            Sighting::Answer(claim) if claim.numbers.is_empty() && self.has_solution() => {}
             Sighting::Answer(claim) => self.accept(claim, seconds),
         }
     }
@@ -66,11 +64,7 @@ impl<'a> Answers<'a> {
     fn accept(&mut self, claim: Claim, seconds: f64) {
         let found = match &self.last {
             Some((last, found)) if last.numbers == claim.numbers => *found,
-            _ => Improvement {
-                evaluations: claim.evaluations,
-                seconds,
-                cost: self.price(&claim, self.question.first_node).unwrap_or(f64::INFINITY),
-            },
+            _ => Improvement { evaluations: claim.evaluations, seconds, cost: self.price(&claim) },
         };
         if found.cost < self.best_cost() {
             self.trace.push(found);
@@ -78,15 +72,20 @@ impl<'a> Answers<'a> {
         (self.last, self.unreadable) = (Some((claim, found)), None);
     }
 
-    fn price(&self, claim: &Claim, first_node: usize) -> Result<f64, Violation> {
-        single::check(self.question.instance, &claim.allocation(first_node))
+    fn price(&self, claim: &Claim) -> f64 {
+        let check = self.question.instance.check(claim, self.question.first_node);
+        check.map_or(f64::INFINITY, |(cost, _)| cost)
+    }
+
+    pub(super) fn form(&self) -> Form {
+        self.question.instance.answer_form()
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.last.is_none()
     }
 
-    fn has_allocation(&self) -> bool {
+    fn has_solution(&self) -> bool {
         self.last.as_ref().is_some_and(|(claim, _)| !claim.numbers.is_empty())
     }
 
@@ -102,14 +101,17 @@ impl<'a> Answers<'a> {
 
     pub(super) fn unreadable(&self) -> Option<String> {
         let text = self.unreadable.as_ref()?;
-        Some(format!("this is not one JSON object with an allocation, or it was cut short: {text}"))
+        Some(format!(
+            "this is not one JSON object like {}, or it was cut short: {text}",
+            self.form().example()
+        ))
     }
 
     /// The last answer, checked. `best_elsewhere` is the lowest cost on the other stream.
     pub(super) fn into_attempt(mut self, best_elsewhere: f64) -> Option<Attempt> {
         let (claim, found) = self.last.take()?;
         let Question { instance, first_node, .. } = self.question;
-        let (best, counts_from) = (self.best_cost(), self.counts_from(&claim));
+        let (best, counts_from) = (self.best_cost(), instance.counts_from(&claim));
         let unreadable = self.unreadable();
         let mut attempt = if claim.numbers.is_empty() {
             Attempt::without_solution(
@@ -117,7 +119,7 @@ impl<'a> Answers<'a> {
                 "it says that it found no solution".into(),
             )
         } else {
-            Attempt::checked(instance, claim.allocation(first_node), self.trace, found)
+            Attempt::checked(instance.check(&claim, first_node), self.trace, found)
         };
         let is_better = |cost: f64| cost < found.cost * (1.0 - 1e-9);
         if attempt.status != Status::Ok && counts_from.is_some_and(|first| first != first_node) {
@@ -141,38 +143,5 @@ impl<'a> Answers<'a> {
         }
         let account = Account { claims: claim.figures, counts_from, ..Account::default() };
         Some(Attempt { evaluations: claim.evaluations, account, ..attempt })
-    }
-
-    /// The number that the first node seems to have.
-    ///
-    /// Where hubs are neighbours in the numbering, an allocation is valid both ways. A solver
-    /// means the reading whose cost it states, or else the cheaper one.
-    fn counts_from(&self, claim: &Claim) -> Option<usize> {
-        let is_misread = Violation::suggests_miscounting;
-        match [0, 1].map(|first_node| self.price(claim, first_node)) {
-            [Ok(_), Ok(one)] if claim.states_cost(one) == Some(true) => Some(1),
-            [Ok(zero), Ok(_)] if claim.states_cost(zero) == Some(true) => Some(0),
-            [Ok(zero), Ok(one)] if one <= zero => Some(1),
-            [Ok(_), Ok(_)] => self.is_deliberate(&claim.allocation(0)).then_some(0),
-            [Err(_), Ok(_)] => Some(1),
-            [Err(Violation::Length { .. }), _] => None,
-            [zero, Err(one)] if is_misread(&one) && !zero.as_ref().is_err_and(is_misread) => {
-                Some(0)
-            }
-            [Err(zero), Err(one)] if is_misread(&zero) && !is_misread(&one) => Some(1),
-            _ => None,
-        }
-    }
-
-    /// Any single hub is valid both ways, so only the best one is evidence.
-    fn is_deliberate(&self, allocation: &[usize]) -> bool {
-        let (instance, nodes) = (self.question.instance, 0..allocation.len());
-        let alone = |hub: usize| {
-            let access: f64 = nodes.clone().map(|node| instance.access_cost(node, hub)).sum();
-            access + instance.fixed_cost(hub)
-        };
-        let total = instance.total_flow();
-        let mut able = nodes.clone().filter(|&hub| single::fits(total, instance.capacity(hub)));
-        single::hubs(allocation).count() > 1 || able.all(|hub| alone(allocation[0]) <= alone(hub))
     }
 }

@@ -37,7 +37,7 @@ pub(super) fn read_solution(path: &Path, started: SystemTime, ended: &Ended, out
     let fault = match read {
         Ok(_) if text.trim().is_empty() => return,
         Ok(_) if output.stdout.feed_file(&bytes, seconds) => return,
-        Ok(_) => match Claim::of_file(&text) {
+        Ok(_) => match Claim::of_file(&text, output.stdout.form()) {
             Ok(claim) => return output.stdout.note(Sighting::Answer(claim), seconds),
             Err(error) => error.message().to_owned(),
         },
@@ -49,6 +49,7 @@ pub(super) fn read_solution(path: &Path, started: SystemTime, ended: &Ended, out
 pub(super) fn judge(ended: &Ended, terms: &Terms, output: Output) -> Attempt {
     let (failure, status) = (Attempt::without_solution, ExitStatus::from_raw(ended.status));
     let (last_words, was_stopped) = (output.last_words(), ended.cause == Cause::Stopped);
+    let example = output.stdout.form().example();
     let is_cut = was_stopped && status.signal().is_some() && output.seems_unflushed();
     let is_accepted = status.code().is_some_and(|code| terms.exit_codes.contains(&code));
     let mut attempt = match output.into_attempt() {
@@ -82,7 +83,7 @@ pub(super) fn judge(ended: &Ended, terms: &Terms, output: Output) -> Attempt {
             attempt
         }
         Err(unreadable) => {
-            let silence = || "the program printed no line like {\"allocation\": [...]}".to_owned();
+            let silence = || format!("the program printed no line like {example}");
             failure(Status::Error, unreadable.unwrap_or_else(silence))
         }
     };

@@ -13,8 +13,7 @@ use std::time::{Duration, SystemTime};
 use crate::campaign::Stamp;
 use crate::digest::Id;
 use crate::error::{IoContext, Result};
-use crate::problem::hub::Instance;
-use crate::problem::hub::exchange::Format;
+use crate::problem::{Format, InstanceData};
 use crate::store::Scratch;
 
 #[derive(Default)]
@@ -35,7 +34,7 @@ pub(super) struct Shelf {
 /// An instance, and where its files may go.
 #[derive(Clone, Copy)]
 pub(super) struct Wanted<'a> {
-    pub instance: &'a Instance,
+    pub instance: &'a dyn InstanceData,
     pub id: Id,
     pub formats: &'a [Format],
     pub scratch: &'a Scratch,
@@ -69,7 +68,7 @@ impl Stock {
         if !shelf.has(format) {
             shelf.add(format, |path| {
                 let mut file = BufWriter::new(File::create(path)?);
-                format.write(wanted.instance, &mut file)?;
+                wanted.instance.write(format, &mut file)?;
                 file.into_inner().map(drop).map_err(io::Error::from)
             })?;
         }

@@ -13,5 +13,5 @@ mod tables;
 mod tests;
 
 pub use run::Run;
-pub(crate) use run::search;
-pub(crate) use tables::Tables;
+pub(super) use run::search;
+pub(super) use tables::Tables;

@@ -7,7 +7,7 @@ use crate::search::run::Tally;
 use crate::search::{Found, Method, Stop, Task};
 
 /// Makes one run, or the part of it before an interrupt.
-pub(crate) fn search(method: &dyn Method, tables: &Tables, task: Task) -> Found {
+pub(in crate::search) fn search(method: &dyn Method, tables: &Tables, task: Task) -> Found {
     let mut run = Run::start(tables, task);
     while method.search(&mut run).is_ok() && run.tally.starts_again() {}
     run.tally.into_found()

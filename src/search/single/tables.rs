@@ -3,12 +3,14 @@
 //! The cost splits into what a node pays whatever the others do (`access`), and the transfer
 //! between its hub and the hubs of the others (`sides`).
 
+use std::sync::Arc;
+
 use crate::problem::hub::Instance;
 use crate::problem::hub::single::CAPACITY_TOLERANCE;
 use crate::search::kernels::{Grid, Simd};
 
-pub(crate) struct Tables {
-    pub instance: Instance,
+pub(in crate::search) struct Tables {
+    pub(super) instance: Arc<Instance>,
     pub(super) simd: Simd,
     /// `access[k][i]`: collection, distribution and the flow to itself of node i, through hub k.
     pub(super) access: Grid,
@@ -36,7 +38,8 @@ pub(super) struct Side {
 }
 
 impl Tables {
-    pub(crate) fn new(instance: Instance, simd: Simd) -> Self {
+    pub(in crate::search) fn new(instance: impl Into<Arc<Instance>>, simd: Simd) -> Self {
+        let instance = instance.into();
         let n = instance.nodes();
         let link = |from, to| instance.transfer() * instance.distance(from, to);
         let flow = |from, to| if from == to { 0.0 } else { instance.flow(from, to) };
@@ -76,11 +79,6 @@ impl Tables {
             total_flow,
             scale,
         }
-    }
-
-    /// The most memory that an instance of this size and its tables take.
-    pub(crate) fn bytes(nodes: usize) -> usize {
-        7 * nodes * nodes * size_of::<f64>()
     }
 
     pub(super) fn nodes(&self) -> usize {

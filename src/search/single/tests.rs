@@ -2,6 +2,7 @@ use std::sync::atomic::AtomicBool;
 
 use proptest::prelude::*;
 
+use super::search;
 use crate::digest::Hasher;
 use crate::problem::hub::{Instance, Tightness, single, testing};
 use crate::search::*;

@@ -17,7 +17,7 @@ use super::scores::Scores;
 use super::space::{Point, Space};
 use super::standings::Standings;
 use super::surface::Shape;
-use crate::campaign::{MethodEntry, RaceLimit, RankBy, Subject};
+use crate::campaign::{InstanceEntry, MethodEntry, RaceLimit, RankBy};
 use crate::digest::{Hasher, Id};
 use crate::search::Settings;
 
@@ -88,7 +88,7 @@ impl<'a> Race<'a> {
     pub(super) fn new(
         method: &'a MethodEntry,
         seed: u64,
-        instances: &[Subject],
+        instances: &[InstanceEntry],
         limit: RaceLimit,
         rank_by: RankBy,
     ) -> Self {

@@ -67,7 +67,7 @@ proptest! {
     ) {
         let tables = Tables::new(testing::awkward(nodes, None, seed), crate::search::Simd::chosen());
         let (mut regrouped, mut loaded) = (State::new(&tables), State::new(&tables));
-        walk(tables.instance.clone(), seed, 40, |_, state, _| {
+        walk(Instance::clone(&tables.instance).clone(), seed, 40, |_, state, _| {
             regrouped.regroup(state.hubs(), state.clusters());
             loaded.load(&state.allocation().collect::<Vec<_>>());
             let cost = plain(&tables, state).0;

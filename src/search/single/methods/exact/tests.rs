@@ -4,8 +4,8 @@ use proptest::prelude::*;
 
 use super::Exact;
 use crate::problem::hub::{Tightness, single, testing};
-use crate::search::single::tests;
-use crate::search::{Budget, Method, Parameter, Proof, Simd, Tables, Task, Value, search};
+use crate::search::single::{search, tests};
+use crate::search::{Budget, Method, Parameter, Proof, Simd, Tables, Task, Value};
 
 #[derive(Clone, Copy, Debug)]
 struct Setup {

@@ -1,0 +1,92 @@
+//! An instance of the campaign, checked and hashed, whose data may or may not be in memory.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Listing;
+use crate::digest::Id;
+use crate::error::{Error, Result};
+use crate::problem::{InstanceData, InstanceInfo, InstanceSpec, Reference};
+use crate::words::count;
+
+/// Instances stay in memory from their check to their runs until they would take this much there.
+const KEPT_BYTES: usize = 256 << 20;
+
+pub(crate) struct InstanceEntry {
+    pub name: String,
+    /// What its runs are stored under.
+    pub id: Id,
+    pub spec: Arc<dyn InstanceSpec>,
+    pub info: InstanceInfo,
+    pub reference: Option<Reference>,
+    /// Whether races must keep off it.
+    pub(in crate::campaign) is_test: bool,
+    kept: Mutex<Option<Arc<dyn InstanceData>>>,
+}
+
+impl InstanceEntry {
+    /// The data that was kept from the check, or else read again and found to be the same.
+    pub(crate) fn take_data(&self) -> Result<Arc<dyn InstanceData>> {
+        if let Some(data) = self.kept.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            return Ok(data);
+        }
+        let (info, data) = self.spec.load()?;
+        if info.id != self.info.id {
+            let message =
+                format!("the data of instance `{}` changed while the campaign ran", self.name);
+            return Err(Error::new(message).help(
+                "give the same command again to run the new data; the stored runs are kept",
+            ));
+        }
+        Ok(data)
+    }
+}
+
+/// Loads each instance in turn, so that a bad one is refused before any run starts.
+pub(in crate::campaign) fn check_all(
+    listed: Vec<Listing>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<InstanceEntry>> {
+    let (mut entries, mut bytes, mut unreferenced) = (Vec::new(), 0, Vec::new());
+    let mut doubts = BTreeMap::new();
+    for Listing { name, spec, reference, expects_reference, is_test, origin, .. } in listed {
+        let (info, data) = spec
+            .load()
+            .map_err(|error| origin.locate(error.about(&format!("instance `{name}`"))))?;
+        let reference = reference.or_else(|| spec.published_reference());
+        for doubt in &info.reading.doubts {
+            doubts.entry(doubt.clone()).or_insert((name.clone(), 0)).1 += 1;
+        }
+        if reference.is_none() {
+            match spec.why_no_reference(&name) {
+                Some(why) => warnings.push(why),
+                None if expects_reference => unreferenced.push(name.clone()),
+                None => {}
+            }
+        }
+        bytes += info.bytes;
+        let kept = Mutex::new((entries.is_empty() || bytes <= KEPT_BYTES).then_some(data));
+        entries.push(InstanceEntry { name, id: info.id, spec, info, reference, is_test, kept });
+    }
+    for (doubt, (first, instances)) in doubts {
+        let others =
+            if instances > 1 { format!(" and {} more", instances - 1) } else { String::new() };
+        warnings.push(format!("instance `{first}`{others}: {doubt}"));
+    }
+    if let Some(first) = unreferenced.first() {
+        warnings.push(format!(
+            "the file of references has no row for {}, such as `{first}`",
+            count(unreferenced.len(), "instance")
+        ));
+    }
+    let mut seen = HashMap::new();
+    if let Some((first, twin)) =
+        entries.iter().find_map(|twin| Some((seen.insert(twin.id, &twin.name)?, &twin.name)))
+    {
+        warnings.push(format!(
+            "`{first}` and `{twin}` have the same numbers; such instances share their runs, and \
+             count once in ranks and tests"
+        ));
+    }
+    Ok(entries)
+}

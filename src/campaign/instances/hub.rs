@@ -1,0 +1,163 @@
+//! The keys of an entry of a hub problem.
+
+use super::{Listing, check_count, integers, sources, swept};
+use crate::campaign::document::{Field, Table};
+use crate::error::{Error, Result};
+use crate::problem::hub::{Source, Spec, Variant};
+use crate::problem::read::DecimalMark;
+use crate::problem::{MAX_NODES, MAX_VALUE};
+
+const SOURCES: [&str; 5] = ["ap", "cab", "generate", "file", "nodes"];
+
+pub(super) const KEYS: [&str; 18] = [
+    "ap",
+    "cab",
+    "generate",
+    "layout",
+    "nodes",
+    "flows",
+    "distances",
+    "distances_first",
+    "normalize_flows",
+    "hubs",
+    "fixed_file",
+    "capacity_file",
+    "distance_scale",
+    "collection",
+    "transfer",
+    "distribution",
+    "fixed_cost",
+    "capacity",
+];
+
+/// An instance while its entry's lists and ranges are multiplied out.
+#[derive(Clone)]
+struct Named {
+    name: String,
+    /// Where in it the name of its source is, if it is there.
+    base_at: Option<usize>,
+    spec: Spec,
+}
+
+pub(super) fn expand(table: Table) -> Result<Vec<Listing>> {
+    let mut given: Vec<Field> = SOURCES.iter().filter_map(|key| table.get(key)).collect();
+    given.extend(table.get("flows").filter(|_| table.get("nodes").is_none()));
+    let [origin] = given[..] else {
+        return Err(table
+            .locate(Error::new("an entry of instances needs exactly one source").help(
+            "give one of `ap`, `cab`, `generate`, `file`, or `flows` with `nodes` or `distances`",
+        )));
+    };
+    check_combinations(table, origin)?;
+    let problem = table.read("problem", |field| field.choice(&Variant::ALL))?.unwrap_or_default();
+    check_relevant(table, problem)?;
+    let own_name = table.read("name", Field::name)?;
+    let sources = sources::read(table, origin, problem)?;
+    // A pattern's names must not change when it comes to match a second file.
+    let is_family = sources.len() > 1
+        || matches!(&sources[0], Source::File { path, .. } if *path != origin.items()[0].path()?);
+    // AP10LL with another factor is not AP10LL, and must not be published as it.
+    let is_benchmark = ["ap", "cab"].contains(&origin.key) && own_name.is_none();
+    let mut listed = Vec::new();
+    for source in sources {
+        let usual = Spec::new(source, problem, None);
+        let is_normalized = table
+            .read("normalize_flows", Field::flag)?
+            .filter(|&given| given != usual.normalize_flows);
+        let spec = Spec {
+            decimal: table.read("decimal", |field| field.choice(&DecimalMark::ALL))?,
+            fixed_file: table.read("fixed_file", Field::path)?,
+            capacity_file: table.read("capacity_file", Field::path)?,
+            normalize_flows: is_normalized.unwrap_or(usual.normalize_flows),
+            distances_first: table.read("distances_first", Field::flag)?,
+            ..usual
+        };
+        let (mut name, base_at) = match &own_name {
+            Some(name) if is_family => {
+                (format!("{name}-{}", spec.base_name()), Some(name.len() + 1))
+            }
+            Some(name) => (name.clone(), None),
+            None => (spec.base_name(), Some(0)),
+        };
+        if let Some(flag) = is_normalized.filter(|_| is_benchmark) {
+            name += &format!("[normalize_flows={flag}]");
+        }
+        listed.push(Named { name, base_at, spec });
+    }
+    if let Some(field) = table.get("hubs") {
+        let counts = integers(field, 1..=MAX_NODES as u64)?;
+        let keeps_name = own_name.is_some() && !field.is_list() && !field.is_table();
+        listed = multiply(&listed, field, &counts, |instance, &count| {
+            instance.spec.hubs = Some(count as usize);
+            instance.name += &if keeps_name { String::new() } else { format!("-p{count}") };
+        })?;
+    }
+    for (field, set) in Spec::OVERRIDES.iter().filter_map(|(key, set)| Some((table.get(key)?, set)))
+    {
+        let values = swept(field, false, |value| field.number_from(value, 0.0..=MAX_VALUE))?;
+        let shows = field.is_list() || field.is_table() || is_benchmark;
+        listed = multiply(&listed, field, &values, |instance, &value| {
+            set(&mut instance.spec, value);
+            instance.name +=
+                &if shows { format!("[{}={value}]", field.key) } else { String::new() };
+        })?;
+    }
+    let listing = |Named { name, base_at, spec }| {
+        let place = base_at.map(|at: usize| at..at + spec.base_name().len());
+        Listing { file_name: place.zip(spec.file_name(true)), ..Listing::new(name, spec, origin) }
+    };
+    Ok(listed.into_iter().map(listing).collect())
+}
+
+fn check_combinations(table: Table, origin: Field) -> Result<()> {
+    for (key, needs) in [("distances", "flows"), ("layout", "file")] {
+        if let Some(field) = table.get(key).filter(|_| table.get(needs).is_none()) {
+            return Err(field.refuse(
+                format!("goes with `{needs}`"),
+                format!("remove it, or use `{needs}` instead of `{}`", origin.key),
+            ));
+        }
+    }
+    for (key, rival) in [("fixed_cost", "fixed_file"), ("capacity", "capacity_file")] {
+        if let Some(field) = table.get(key).filter(|_| table.get(rival).is_some()) {
+            return Err(field.refuse(format!("contradicts `{rival}`"), "keep one of the two"));
+        }
+    }
+    Ok(())
+}
+
+/// A sweep that the problem ignores would give equal instances under different names.
+fn check_relevant(table: Table, problem: Variant) -> Result<()> {
+    let ignored =
+        [("fixed_cost", problem.has_fixed_costs()), ("capacity", problem.has_capacities())]
+            .into_iter()
+            .filter(|(_, matters)| !matters);
+    match ignored
+        .filter_map(|(key, _)| table.get(key))
+        .find(|field| field.is_list() || field.is_table())
+    {
+        Some(field) => Err(field.refuse(
+            format!("is swept, but plays no part in `{}`", problem.name()),
+            "remove it, or choose another `problem`",
+        )),
+        None => Ok(()),
+    }
+}
+
+fn multiply<T>(
+    listed: &[Named],
+    field: Field,
+    values: &[T],
+    vary: impl Fn(&mut Named, &T),
+) -> Result<Vec<Named>> {
+    check_count(listed.len() * values.len(), field)?;
+    let variant = |instance: &Named, value| {
+        let mut variant = instance.clone();
+        vary(&mut variant, value);
+        variant
+    };
+    Ok(listed
+        .iter()
+        .flat_map(|instance| values.iter().map(|value| variant(instance, value)))
+        .collect())
+}

@@ -1,0 +1,21 @@
+//! The forms in which an instance is written for other programs.
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Format {
+    Instance,
+    Lp,
+    Mps,
+}
+
+impl Format {
+    pub(crate) const ALL: [(&str, Self); 3] =
+        [("instance", Self::Instance), ("lp", Self::Lp), ("mps", Self::Mps)];
+
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Self::Instance => "txt",
+            Self::Lp => "lp",
+            Self::Mps => "mps",
+        }
+    }
+}

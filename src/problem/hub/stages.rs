@@ -1,0 +1,107 @@
+//! The hub problems' side of the seam.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::milp::Milp;
+use super::violation::Violation;
+use super::{Info, Instance, Spec, exchange, single};
+use crate::error::Result;
+use crate::problem::answer::{Claim, Form};
+use crate::problem::read::ReferenceTable;
+use crate::problem::{
+    Format, InstanceData, InstanceInfo, InstanceSpec, Reference, Rejection, Solution,
+};
+
+/// An instance's two matrices, and the tables that a search makes of them.
+const MATRICES: usize = 7;
+
+impl InstanceSpec for Spec {
+    fn load(&self) -> Result<(InstanceInfo, Arc<dyn InstanceData>)> {
+        let (instance, sites, reading) = self.read()?;
+        let info = InstanceInfo {
+            problem: self.problem.name(),
+            id: instance.id(),
+            size: instance.nodes(),
+            bytes: MATRICES * instance.nodes().pow(2) * size_of::<f64>(),
+            reading,
+            hub: Some(Info::new(self, &instance, sites)),
+        };
+        Ok((info, Arc::new(instance)))
+    }
+
+    fn reads(&self, path: &Path) -> bool {
+        self.has_file(path)
+    }
+
+    fn reference_in(&self, table: &ReferenceTable, name: &str) -> Result<Option<Reference>> {
+        table.find(name, self.problem, self.hubs)
+    }
+
+    fn published_reference(&self) -> Option<Reference> {
+        self.built_in_reference()
+    }
+
+    fn why_no_reference(&self, name: &str) -> Option<String> {
+        Some(format!(
+            "the files of {name} are not the authors', so its published reference is not used; \
+             `{}` restores them",
+            self.altered_benchmark()?.fetch_command()
+        ))
+    }
+}
+
+impl InstanceData for Instance {
+    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Instance => exchange::write_instance(self, out),
+            Format::Lp => Milp::new(self).write_lp(out),
+            Format::Mps => Milp::new(self).write_mps(out),
+        }
+    }
+
+    fn answer_form(&self) -> Form {
+        Form::Allocation
+    }
+
+    fn check(&self, claim: &Claim, first_node: usize) -> Result<(f64, Solution), Rejection> {
+        let nodes = claim.nodes(first_node);
+        match self.price(&nodes) {
+            Ok(cost) => Ok((cost, Solution::of_allocation(&nodes))),
+            Err(violation) => Err(Rejection {
+                why: violation.to_string(),
+                is_malformed: violation.is_malformed(),
+            }),
+        }
+    }
+
+    /// Where hubs are neighbours in the numbering, a solution is valid both ways. A solver means
+    /// the reading whose cost it states, or else the cheaper one.
+    fn counts_from(&self, claim: &Claim) -> Option<usize> {
+        let is_misread = Violation::suggests_miscounting;
+        match [0, 1].map(|first_node| self.price(&claim.nodes(first_node))) {
+            [Ok(_), Ok(one)] if claim.states_cost(one) == Some(true) => Some(1),
+            [Ok(zero), Ok(_)] if claim.states_cost(zero) == Some(true) => Some(0),
+            [Ok(zero), Ok(one)] if one <= zero => Some(1),
+            [Ok(_), Ok(_)] => self.is_deliberate(&claim.nodes(0)).then_some(0),
+            [Err(_), Ok(_)] => Some(1),
+            [Err(Violation::Length { .. }), _] => None,
+            [zero, Err(one)] if is_misread(&one) && !zero.as_ref().is_err_and(is_misread) => {
+                Some(0)
+            }
+            [Err(zero), Err(one)] if is_misread(&zero) && !is_misread(&one) => Some(1),
+            _ => None,
+        }
+    }
+}
+
+impl Instance {
+    fn price(&self, nodes: &[usize]) -> Result<f64, Violation> {
+        single::check(self, nodes)
+    }
+
+    fn is_deliberate(&self, nodes: &[usize]) -> bool {
+        single::is_deliberate(self, nodes)
+    }
+}

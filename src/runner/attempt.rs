@@ -1,0 +1,129 @@
+//! The outcome of one run, once its solution is checked.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::time::Instant;
+
+use cpu_time::ThreadTime;
+
+use crate::problem::answer::Claim;
+use crate::problem::{InstanceData, Rejection, Solution};
+use crate::search::{Found, Improvement, Method, Proof, Task, Trace, Workbench};
+use crate::store::{Account, Status};
+
+/// It has a solution and a trace only if its status is `ok`.
+pub(crate) struct Attempt {
+    pub status: Status,
+    pub message: Option<String>,
+    pub solution: Solution,
+    /// It ends at the cost of the solution.
+    pub trace: Vec<Improvement>,
+    pub evaluations: Option<u64>,
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+    pub peak_memory_bytes: Option<u64>,
+    pub account: Account,
+    pub proof: Option<Proof>,
+}
+
+impl Attempt {
+    pub(super) fn without_solution(status: Status, message: String) -> Self {
+        Self { message: Some(message), ..Self::blank(status) }
+    }
+
+    /// From the check of a solution that was found at the moment of `end`.
+    pub(super) fn checked(
+        check: Result<(f64, Solution), Rejection>,
+        trace: Trace,
+        end: Improvement,
+    ) -> Self {
+        match check {
+            Ok((cost, solution)) => Self {
+                solution,
+                trace: trace.ending_with(Improvement { cost, ..end }),
+                ..Self::blank(Status::Ok)
+            },
+            Err(Rejection { why, is_malformed: true }) => {
+                Self::without_solution(Status::Error, why)
+            }
+            Err(Rejection { why, .. }) => Self::without_solution(Status::Infeasible, why),
+        }
+    }
+
+    pub(crate) fn cost(&self) -> Option<f64> {
+        self.trace.last().map(|end| end.cost)
+    }
+
+    /// Adds to the message.
+    pub(super) fn remark(&mut self, remark: String) {
+        self.message = Some(match self.message.take() {
+            Some(message) => format!("{message}; {remark}"),
+            None => remark,
+        });
+    }
+
+    fn blank(status: Status) -> Self {
+        Self {
+            status,
+            message: None,
+            solution: Solution::default(),
+            trace: Vec::new(),
+            evaluations: None,
+            seconds: 0.0,
+            cpu_seconds: 0.0,
+            peak_memory_bytes: None,
+            account: Account::default(),
+            proof: None,
+        }
+    }
+
+    /// Runs a method that is written in Rust.
+    pub(crate) fn of_native(
+        method: &dyn Method,
+        data: &dyn InstanceData,
+        workbench: &Workbench,
+        task: Task,
+    ) -> Self {
+        let (started, cpu_started) = (Instant::now(), ThreadTime::try_now());
+        // A method shares nothing mutable with other runs, so a panic leaves nothing broken.
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| workbench.search(method, task)));
+        let cpu_seconds = cpu_started
+            .and_then(|started| started.try_elapsed())
+            .map_or(0.0, |time| time.as_nanos() as f64 / 1e9);
+        match outcome {
+            Ok(Found { solution, evaluations, seconds, trace, proof }) => {
+                let mut attempt = match trace.last() {
+                    Some(end) => {
+                        Self::checked(data.check(&Claim::of_nodes(solution), 0), trace, end)
+                    }
+                    None if proof.is_some_and(|proof| proof.bound.is_none()) => {
+                        Self::without_solution(
+                            Status::Infeasible,
+                            "proved that there is no feasible solution".to_owned(),
+                        )
+                    }
+                    None => Self::without_solution(
+                        Status::Infeasible,
+                        "found no feasible solution".to_owned(),
+                    ),
+                };
+                if proof.is_some_and(|proof| proof.given_up) {
+                    attempt.remark("the proof was given up, as it needs more `memory`".to_owned());
+                }
+                Self { evaluations: Some(evaluations), seconds, cpu_seconds, proof, ..attempt }
+            }
+            Err(payload) => {
+                let text = payload
+                    .downcast_ref::<String>()
+                    .map(String::as_str)
+                    .or_else(|| payload.downcast_ref::<&str>().copied());
+                let message =
+                    format!("the method panicked: {:.2000}", text.unwrap_or("no message"));
+                Self {
+                    seconds: started.elapsed().as_secs_f64(),
+                    cpu_seconds,
+                    ..Self::without_solution(Status::Error, message)
+                }
+            }
+        }
+    }
+}
