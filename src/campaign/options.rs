@@ -24,6 +24,8 @@ pub(crate) enum Language {
 #[derive(Clone, Copy)]
 pub(crate) struct ReportStyle {
     pub digits: usize,
+    /// Whether costs keep to `digits`, however small they are.
+    pub states_digits: bool,
     pub time_digits: usize,
     pub language: Language,
     pub decimal: DecimalMark,
@@ -31,7 +33,13 @@ pub(crate) struct ReportStyle {
 
 impl Default for ReportStyle {
     fn default() -> Self {
-        Self { digits: 2, time_digits: 4, language: Language::English, decimal: DecimalMark::Point }
+        Self {
+            digits: 2,
+            states_digits: false,
+            time_digits: 4,
+            language: Language::English,
+            decimal: DecimalMark::Point,
+        }
     }
 }
 
@@ -56,6 +64,7 @@ impl ReportStyle {
         };
         Ok(Self {
             digits: digits("digits", default.digits)?,
+            states_digits: table.get("digits").is_some(),
             time_digits: digits("time_digits", default.time_digits)?,
             language: language.unwrap_or(default.language),
             decimal: table

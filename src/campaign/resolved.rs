@@ -10,6 +10,7 @@ use serde_json::json;
 use super::grid::Conditions;
 use super::{Axis, Campaign, InstanceEntry, MethodEntry, Program, RaceLimit, Solver, Terms};
 use crate::digest::Id;
+use crate::problem::Goal;
 use crate::search::{Budget, Settings};
 use crate::words::count;
 
@@ -39,6 +40,8 @@ struct ResolvedInstance {
     nodes: usize,
     problem: String,
     reference: Option<f64>,
+    #[serde(default, skip_serializing_if = "Goal::is_usual")]
+    goal: Goal,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -74,6 +77,7 @@ impl Campaign {
             nodes: instance.info.nodes().unwrap_or(0),
             problem: instance.info.problem.to_owned(),
             reference: instance.reference.map(|reference| reference.value),
+            goal: instance.goal,
         };
         let methods = self.methods.iter().map(ResolvedMethod::of).collect();
         Resolved {
@@ -116,10 +120,10 @@ impl Resolved {
             earlier.instances.iter().map(|old| (old.hash, old)).collect();
         let names: HashSet<&str> = earlier.instances.iter().map(|old| old.name.as_str()).collect();
         let stops = self.methods.iter().any(|method| method.budget.stop_at_reference);
-        for ResolvedInstance { name, hash, reference, .. } in &self.instances {
+        for ResolvedInstance { name, hash, reference, goal, .. } in &self.instances {
             changes.extend(match by_hash.get(hash) {
-                Some(old) => (stops && old.reference != *reference)
-                    .then(|| format!("instance `{name}`: the reference that runs stop at changed")),
+                Some(old) => (stops && (old.reference, old.goal) != (*reference, *goal))
+                    .then(|| format!("instance `{name}`: the cost that runs stop at changed")),
                 None if names.contains(name.as_str()) => {
                     Some(format!("instance `{name}`: its numbers changed"))
                 }

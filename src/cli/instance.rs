@@ -8,7 +8,7 @@ use crate::campaign::Campaign;
 use crate::error::{Error, Result};
 use crate::problem::hub::{Source, Spec, Variant};
 use crate::problem::read::{DecimalMark, Layout};
-use crate::problem::{InstanceData, InstanceInfo, InstanceSpec, MAX_NODES, Reference};
+use crate::problem::{Goal, InstanceData, InstanceInfo, InstanceSpec, MAX_NODES, Reference};
 use crate::search::Registry;
 
 #[derive(clap::Args)]
@@ -101,6 +101,7 @@ pub(super) struct Loaded {
     pub info: InstanceInfo,
     pub data: Arc<dyn InstanceData>,
     pub reference: Option<Reference>,
+    pub goal: Goal,
 }
 
 impl InstanceArguments {
@@ -137,6 +138,7 @@ fn from_campaign(path: &Path, name: &str, registry: &Registry) -> Result<Loaded>
         spec: Arc::clone(&subject.spec),
         info: subject.info.clone(),
         data: subject.take_data()?,
+        goal: subject.goal,
         reference: subject.reference,
     })
 }
@@ -156,7 +158,14 @@ impl Data {
             with_flags(error.about(&format!("instance `{}`", instance.unwrap_or(&name))))
         };
         let (info, data) = spec.load().map_err(about)?;
-        Ok(Loaded { name, info, data, reference: spec.published_reference(), spec: Arc::new(spec) })
+        Ok(Loaded {
+            name,
+            info,
+            data,
+            goal: Goal::default(),
+            reference: spec.published_reference(),
+            spec: Arc::new(spec),
+        })
     }
 
     fn spec(self, instance: Option<&str>) -> Result<Spec> {

@@ -8,8 +8,8 @@ use super::{Exit, console};
 use crate::campaign::RunKey;
 use crate::error::{Error, Result};
 use crate::problem::hub::Network;
-use crate::problem::{Reference, reaches};
-use crate::report::{fixed, floored};
+use crate::problem::{Goal, Objective, Reference, Target};
+use crate::report::{fixed, floored, precise};
 use crate::runner::{Attempt, Signals};
 use crate::search::{self, Budget, Method, Parameter, Registry, Settings, Simd, Value, Workbench};
 use crate::words::count;
@@ -65,7 +65,7 @@ impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let method = super::methods::find(registry, &self.method)?;
         let settings = settings(method, &self.parameters)?;
-        let Loaded { name, info, data, reference, .. } = self.instance.load(registry)?;
+        let Loaded { name, info, data, reference, goal, .. } = self.instance.load(registry)?;
         let workbench = Workbench::new(data.clone(), Simd::chosen())
             .ok_or_else(|| Error::new("no method here knows the problem"))?;
         // Ctrl-C ends the search, and the best solution so far is still shown.
@@ -86,13 +86,13 @@ impl Arguments {
                 },
                 target: reference
                     .filter(|_| self.stop_at_reference)
-                    .map(|reference| reference.value),
+                    .map(|reference| Target { value: reference.value, goal }),
                 interrupt: &signals.interrupt,
                 listener: if self.json { None } else { Some(&show) },
             },
         );
         if let Some((proof, stated)) = attempt.proof.zip(reference)
-            && !reaches(proof.lower_bound(), stated.value)
+            && !Goal::default().reaches(proof.lower_bound(), stated.value)
         {
             console::warn(&format!(
                 "WRONG REFERENCE: no solution costs as little as {:.2}; check the data",
@@ -237,10 +237,10 @@ pub(super) fn describe_cost(cost: f64, reference: Option<Reference>) -> String {
     let gap = reference.map(|reference| {
         format!(
             ", Gap {}% from the {} {}",
-            fixed(reference.gap(cost), 3),
+            fixed(Objective::Min.gap(cost, reference.value), 3),
             reference.kind.name(),
-            fixed(reference.value, 2)
+            precise(reference.value)
         )
     });
-    format!("cost {}{}", fixed(cost, 2), gap.unwrap_or_default())
+    format!("cost {}{}", precise(cost), gap.unwrap_or_default())
 }

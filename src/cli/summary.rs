@@ -75,7 +75,7 @@ fn jobs(analysis: &Analysis) -> String {
         vec![
             format!("{}{seed}", campaign.instances[job.instance].name),
             analysis.flagged_label(job.config, job.overtime),
-            fixed(job.measures.map(|measures| measures.sol), style.digits),
+            fixed(job.measures.map(|measures| measures.sol), analysis.optima[job.instance].digits),
             fixed(job.measures.map(|measures| measures.desv), style.digits),
             fixed(job.measures.map(|measures| measures.gap), style.digits),
             fixed(job.measures.map(|measures| measures.te), style.time_digits),

@@ -48,13 +48,13 @@ impl Arguments {
                 is_sheet: false,
             },
         };
-        let Loaded { name, data, reference, .. } = self.instance.load(registry)?;
+        let Loaded { name, data, reference, goal, .. } = self.instance.load(registry)?;
         let form = data.answer_form();
         let refuse = |error: Error| error.in_file(&text.path).help(form.remedy());
         let claim = Claim::of_file(&text.content, form).map_err(refuse)?;
         let (verdict, exit) = match data.check(&claim, 1) {
             Ok((cost, _)) => {
-                if let Some(remark) = claim.discrepancy(cost) {
+                if let Some(remark) = claim.discrepancy(cost, goal) {
                     console::warn(&format!("{}: {remark}", text.path.display()));
                 }
                 (format!("feasible, {}", describe_cost(cost, reference)), Exit::Done)

@@ -5,12 +5,15 @@
 use std::collections::BTreeSet;
 
 use super::comparison::Comparison;
+use super::format::digits_for;
+use super::job::{Bounded, Job, Standing};
 use super::measures::Measures;
+use super::optimum::Optimum;
 use super::overtime::{is_late, is_overtime};
-use super::proofs::{Bounded, Optimum, Prover};
+use super::proofs::Prover;
 use crate::campaign::{Campaign, Config, InstanceEntry, RankBy};
 use crate::stats::MISS_FACTOR;
-use crate::store::{Census, ConfigRuns, Entry, Stored};
+use crate::store::{Census, Entry, Stored};
 use crate::tune::Findings;
 
 pub(crate) struct Analysis<'a> {
@@ -35,106 +38,9 @@ pub(crate) struct Analysis<'a> {
     pub(super) drift: Vec<String>,
 }
 
-pub(crate) struct Job {
-    pub instance: usize,
-    /// A place in the analysis's `configs`.
-    pub config: usize,
-    pub seed: u64,
-    pub runs: usize,
-    pub feasible: usize,
-    /// The runs whose answer came after the time limit.
-    pub overtime: usize,
-    pub measures: Option<Measures>,
-    pub bounded: Bounded,
-    /// The mean time to the goal, if configs are ranked by it, and what a miss counts as there.
-    pub par10: Option<f64>,
-    pub(super) miss_seconds: f64,
-}
-
-/// A config over all its jobs.
-pub(crate) struct Standing<'a> {
-    pub config: Config<'a>,
-    stored: ConfigRuns<'a>,
-    pub jobs: usize,
-    /// The jobs with a feasible run, which are those that the means cover.
-    pub solved: usize,
-    pub runs: usize,
-    pub feasible: usize,
-    pub optima: usize,
-    pub hits: usize,
-    pub overtime: usize,
-    /// Wall and CPU seconds of all its runs.
-    pub(super) times: [f64; 2],
-    /// Of Desv, Gap, mean Gap and TE.
-    sums: [f64; 4],
-    par10_sum: Option<f64>,
-    pub mean_rank: Option<f64>,
-}
-
-impl Standing<'_> {
-    pub(crate) fn desv(&self) -> Option<f64> {
-        self.mean(0)
-    }
-
-    pub(crate) fn gap(&self) -> Option<f64> {
-        self.mean(1)
-    }
-
-    pub(crate) fn mean_gap(&self) -> Option<f64> {
-        self.mean(2)
-    }
-
-    pub(crate) fn te(&self) -> Option<f64> {
-        self.mean(3)
-    }
-
-    /// Over all jobs.
-    pub(crate) fn par10(&self) -> Option<f64> {
-        Some(self.par10_sum? / self.jobs as f64)
-    }
-
-    fn mean(&self, measure: usize) -> Option<f64> {
-        Some(self.sums[measure] / self.solved as f64).filter(|mean| mean.is_finite())
-    }
-
-    fn add(&mut self, job: &Job) {
-        self.jobs += 1;
-        self.par10_sum = job.par10.map(|par10| par10 + self.par10_sum.unwrap_or(0.0));
-        self.runs += job.runs;
-        self.feasible += job.feasible;
-        self.overtime += job.overtime;
-        if let Some(measures) = &job.measures {
-            self.solved += 1;
-            self.optima += usize::from(measures.hits > 0);
-            self.hits += measures.hits;
-            self.sums
-                .iter_mut()
-                .zip([measures.desv, measures.gap, measures.mean_gap, measures.te])
-                .for_each(|(sum, value)| *sum += value);
-        }
-    }
-}
-
 impl<'a> Analysis<'a> {
     pub(super) fn new(campaign: &'a Campaign, stored: &'a Stored, races: &'a [Findings]) -> Self {
-        let standing = |config: Config<'a>| {
-            let stored = stored.of_config(config.id());
-            Standing {
-                config,
-                stored,
-                jobs: 0,
-                solved: 0,
-                runs: 0,
-                feasible: 0,
-                optima: 0,
-                hits: 0,
-                overtime: 0,
-                times: [0.0; 2],
-                sums: [0.0; 4],
-                par10_sum: None,
-                mean_rank: None,
-            }
-        };
+        let standing = |config: Config<'a>| Standing::new(config, stored.of_config(config.id()));
         let has_runs = |standing: &Standing<'a>| {
             let has_job = |instance| {
                 campaign.seeds.iter().any(|&seed| {
@@ -157,7 +63,9 @@ impl<'a> Analysis<'a> {
             cpus: BTreeSet::new(),
             drift: stored.drift(campaign),
         };
-        (0..campaign.instances.len()).for_each(|instance| analysis.add_instance(instance));
+        for instance in 0..campaign.instances.len() {
+            analysis.add_instance(instance);
+        }
         (analysis.comparison, analysis.leaders) =
             Comparison::new(&campaign.instances, &analysis.jobs, &mut analysis.configs);
         analysis.provers = analysis.find_provers();
@@ -169,18 +77,19 @@ impl<'a> Analysis<'a> {
         let jobs = |configs: usize| {
             (0..configs).flat_map(|config| campaign.seeds.iter().map(move |&seed| (config, seed)))
         };
-        let (mut lowest, mut longest_limit) = (None::<f64>, 0.0_f64);
+        let (mut best, mut longest_limit) = (None::<f64>, 0.0_f64);
         for (config, seed) in jobs(self.configs.len()) {
             let limit = self.configs[config].config.method.budget.seconds;
             for run in runs_of(campaign, self.stored, &self.configs[config], subject, seed) {
-                lowest = lowest.into_iter().chain(run.cost()).reduce(f64::min);
+                best = subject.goal.objective.best(best.into_iter().chain(run.cost()));
                 longest_limit = longest_limit.max(limit.unwrap_or(run.seconds));
             }
         }
         // With the longest limit of all, a short one is no way to make misses cheap.
         let miss_seconds = MISS_FACTOR * longest_limit;
-        let optimum = Optimum::of(subject, self.stored.proofs.of(subject), lowest);
-        self.optima.push(optimum);
+        let optimum =
+            Optimum { miss_seconds, ..Optimum::of(subject, self.stored.proofs.of(subject), best) };
+        let first_job = self.jobs.len();
         let (mut feasible, mut records) = (Vec::new(), self.stored.records());
         for (config, seed) in jobs(self.configs.len()) {
             let (mut runs, mut overtime, method) = (0, 0, self.configs[config].config.method);
@@ -191,7 +100,7 @@ impl<'a> Analysis<'a> {
                 runs += 1;
                 bounded.add(entry, &optimum);
                 if let Some(sum) = &mut goal_seconds {
-                    *sum += optimum.time_to_goal(entry, &mut records).unwrap_or(miss_seconds);
+                    *sum += optimum.time_to_goal(entry, &mut records);
                 }
                 feasible.extend(entry.cost().map(|cost| (cost, entry.seconds)));
                 self.census.count(entry);
@@ -220,15 +129,19 @@ impl<'a> Analysis<'a> {
                     overtime,
                     bounded,
                     par10: goal_seconds.map(|sum| sum / runs as f64),
-                    miss_seconds,
                     measures: optimum
-                        .reference
+                        .target()
                         .and_then(|reference| Measures::of(&feasible, reference)),
                 };
                 self.configs[config].add(&job);
                 self.jobs.push(job);
             }
         }
+        let sols = self.jobs[first_job..].iter().filter_map(|job| Some(job.measures?.sol));
+        let costs: Vec<f64> = sols.chain(optimum.reference.map(|known| known.value)).collect();
+        let digits =
+            if campaign.report.states_digits { campaign.report.digits } else { digits_for(&costs) };
+        self.optima.push(Optimum { digits, ..optimum });
     }
 
     /// In the order of their repeats.

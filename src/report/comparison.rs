@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::analysis::{Job, Standing};
+use super::job::{Job, Standing};
 use crate::campaign::InstanceEntry;
 use crate::stats::{self, Friedman, Wilcoxon};
 
@@ -102,6 +102,13 @@ pub(super) fn score(jobs: &[Job]) -> i128 {
 /// Differences of these order as the share of failures and then the figure do, and figures that
 /// differ only by rounding tie.
 pub(super) fn packed(failed: usize, runs: usize, figure: f64) -> i128 {
+    // Against a reference that is nearly 0, Gaps are beyond any range, and must keep their order.
+    const HUGE: f64 = 1e6;
+    let figure = if figure.abs() > HUGE {
+        figure.signum() * HUGE * (1.0 + libm::log(figure.abs() / HUGE))
+    } else {
+        figure
+    };
     ((failed as i128 * 1_000_000_000_000 / runs as i128) << 72)
         + i128::from((figure * 1e9).round() as i64)
 }

@@ -14,6 +14,22 @@ pub(crate) fn fixed(value: impl Into<Option<f64>>, digits: usize) -> String {
         .map_or_else(|| text.clone(), str::to_owned)
 }
 
+/// The decimals for these costs: 2, or as many more as they have within five significant digits.
+pub(super) fn digits_for(costs: &[f64]) -> usize {
+    let largest = costs.iter().fold(0.0, |largest, cost| cost.abs().max(largest));
+    let most = (4.0 - f64::log10(largest).floor()).clamp(2.0, 12.0) as usize;
+    let suffices = |&digits: &usize| {
+        let mut shifted = costs.iter().map(|cost| cost * 10_f64.powi(digits as i32));
+        shifted.all(|cost| (cost - cost.round()).abs() <= 1e-9 * cost.abs())
+    };
+    (2..most).find(suffices).unwrap_or(most)
+}
+
+/// A cost in a sentence.
+pub(crate) fn precise(cost: f64) -> String {
+    fixed(cost, digits_for(&[cost]))
+}
+
 /// As [`fixed`], but rounded down, so that a lower bound stays one.
 pub(crate) fn floored(value: Option<f64>, digits: usize) -> String {
     let unit = 10_f64.powi(digits as i32);
@@ -42,6 +58,15 @@ pub(crate) fn duration(seconds: f64) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn small_costs_get_the_decimals_that_tell_them_apart() {
+        let costs = [224_250.054_9, 41.0, 0.0, -1.003_21, 0.125, 3.3e-7];
+        assert_eq!(
+            costs.map(precise),
+            ["224250.05", "41.00", "0.00", "-1.0032", "0.125", "0.00000033"]
+        );
+    }
 
     #[test]
     fn a_zero_has_no_sign_but_a_negative_number_keeps_it() {

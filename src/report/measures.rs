@@ -1,18 +1,18 @@
 //! The paper's measures (its section 6), over the feasible runs of one job.
 
-use crate::problem::{Reference, reaches};
+use crate::problem::Target;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Measures {
-    /// The lowest cost.
+    /// The best cost.
     pub sol: f64,
     pub mean: f64,
     pub worst: f64,
     /// The sample standard deviation; none for one run.
     pub std: Option<f64>,
-    /// The percentage by which the mean exceeds `sol`.
+    /// The percentage by which the mean is worse than `sol`.
     pub desv: f64,
-    /// The percentage by which `sol` exceeds the reference.
+    /// The percentage by which `sol` is worse than the reference.
     pub gap: f64,
     pub mean_gap: f64,
     pub hits: usize,
@@ -22,23 +22,24 @@ pub(crate) struct Measures {
 
 impl Measures {
     /// From each run's cost and seconds; `None` without any.
-    pub(super) fn of(runs: &[(f64, f64)], reference: Reference) -> Option<Self> {
+    pub(super) fn of(runs: &[(f64, f64)], reference: Target) -> Option<Self> {
         let costs = || runs.iter().map(|(cost, _)| *cost);
-        let (sol, count) = (costs().reduce(f64::min)?, runs.len() as f64);
+        let objective = reference.goal.objective;
+        let (sol, count) = (objective.best(costs())?, runs.len() as f64);
         // Summing the excesses gives equal costs a Desv of exactly zero.
         let mean = sol + costs().map(|cost| cost - sol).sum::<f64>() / count;
         Some(Self {
             sol,
             mean,
-            worst: costs().fold(sol, f64::max),
+            worst: objective.worst(costs())?,
             std: (runs.len() > 1).then(|| {
                 (costs().map(|cost| (cost - mean) * (cost - mean)).sum::<f64>() / (count - 1.0))
                     .sqrt()
             }),
-            desv: Reference { value: sol, ..reference }.gap(mean),
-            gap: reference.gap(sol),
-            mean_gap: reference.gap(mean),
-            hits: costs().filter(|&cost| reaches(cost, reference.value)).count(),
+            desv: objective.gap(mean, sol),
+            gap: objective.gap(sol, reference.value),
+            mean_gap: objective.gap(mean, reference.value),
+            hits: costs().filter(|&cost| reference.is_reached_by(cost)).count(),
             te: runs.iter().map(|(_, seconds)| seconds).sum::<f64>() / count,
         })
     }
@@ -47,10 +48,9 @@ impl Measures {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::ReferenceKind;
 
     fn against(value: f64, runs: &[(f64, f64)]) -> Measures {
-        Measures::of(runs, Reference { value, kind: ReferenceKind::Optimal }).unwrap()
+        Measures::of(runs, Target { value, goal: Default::default() }).unwrap()
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Answers that came after the time limit. They count, and are flagged wherever they show.
 
+use super::precise;
 use crate::campaign::MethodEntry;
 use crate::store::RunRecord;
 
@@ -25,6 +26,6 @@ pub(super) fn describe(method: &MethodEntry, run: &RunRecord) -> Option<String> 
         "overtime: the answer came after {:.2} s, with a time limit of {limit} s; in time it had \
          {}",
         answer.seconds,
-        in_time.map_or("none".to_owned(), |point| format!("a cost of {:.2}", point.cost))
+        in_time.map_or("none".to_owned(), |point| format!("a cost of {}", precise(point.cost)))
     ))
 }

@@ -1,105 +1,17 @@
-//! Lower bounds: what they say of each instance, and how the methods that have them compare.
+//! Bounds: what they say of each instance, and how the methods that have them compare.
 //!
 //! Only the bounds of `exact` are facts. A program's is its claim, which is shown as such, and
 //! dropped where a feasible cost refutes it.
 
-use super::analysis::Job;
+use super::format::precise;
+use super::job::Job;
+use super::optimum::Optimum;
 use super::{Analysis, fixed};
 use crate::campaign::{InstanceEntry, ReportStyle};
-use crate::problem::{Reference, ReferenceKind, reaches};
+use crate::problem::Reference;
 use crate::search::Proof;
-use crate::stats::time_to_goal;
-use crate::store::{Entry, Established, Records, RunRecord};
+use crate::store::Established;
 use crate::words::count;
-
-/// A solver's own tolerances may lift its bound by this share.
-const SOLVER_TOLERANCE: f64 = 1e-6;
-
-/// What is known of an instance's optimum.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Optimum {
-    /// None if nothing was given and no run is feasible.
-    pub reference: Option<Reference>,
-    /// Proven by `exact`; infinite if there is no solution.
-    pub bound: Option<f64>,
-    /// The lowest cost that was checked.
-    pub(super) lowest: Option<f64>,
-}
-
-impl Optimum {
-    /// `lowest` is the best cost of the campaign's runs.
-    pub(super) fn of(
-        instance: &InstanceEntry,
-        established: Option<Established>,
-        lowest: Option<f64>,
-    ) -> Self {
-        let lowest =
-            lowest.into_iter().chain(established.and_then(|known| known.cost)).reduce(f64::min);
-        let established = established.filter(|known| lowest.is_none_or(|cost| known.bound <= cost));
-        let as_reference = |kind| move |value| Reference { value, kind };
-        let proven =
-            established.and_then(|known| known.optimum()).map(as_reference(ReferenceKind::Optimal));
-        let reference = (instance.reference.filter(Reference::is_optimal).or(proven))
-            .or(instance.reference)
-            .or(lowest.map(as_reference(ReferenceKind::CampaignBest)));
-        Self { reference, bound: established.map(|known| known.bound), lowest }
-    }
-
-    /// The bound, where it is all that is known.
-    pub(crate) fn open_bound(&self) -> Option<f64> {
-        self.bound.filter(|bound| {
-            bound.is_finite() && !self.reference.is_some_and(|known| known.is_optimal())
-        })
-    }
-
-    /// The percentage by which `cost` exceeds the optimum at most.
-    pub(crate) fn widest_gap(&self, cost: f64) -> Option<f64> {
-        let optimal = self.reference.filter(Reference::is_optimal);
-        let least =
-            optimal.or(self.bound.map(|value| Reference { value, kind: ReferenceKind::Optimal }));
-        Some(least?.gap(cost)).filter(|gap| gap.is_finite())
-    }
-
-    fn refutes(&self, bound: f64) -> bool {
-        self.lowest.is_some_and(|cost| exceeds(bound, cost))
-    }
-
-    /// `None` for a miss.
-    pub(super) fn time_to_goal(&self, run: &Entry, records: &mut Records) -> Option<f64> {
-        self.time_of(run, &records.read(run).ok()?)
-    }
-
-    pub(super) fn time_of(&self, run: &Entry, record: &RunRecord) -> Option<f64> {
-        time_to_goal(
-            record,
-            self.reference.map(|reference| reference.value),
-            self.accepts_proof(run),
-        )
-    }
-
-    pub(super) fn accepts_proof(&self, run: &Entry) -> bool {
-        run.is_proven() && run.bound().is_some_and(|bound| !self.refutes(bound))
-    }
-}
-
-fn exceeds(bound: f64, cost: f64) -> bool {
-    !reaches(bound, cost * (1.0 + SOLVER_TOLERANCE))
-}
-
-/// A job's runs that have a bound.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Bounded {
-    /// The highest.
-    pub bound: Option<f64>,
-    pub proofs: usize,
-}
-
-impl Bounded {
-    pub(super) fn add(&mut self, run: &Entry, optimum: &Optimum) {
-        self.bound = self.bound.into_iter().chain(run.bound()).reduce(f64::max);
-        self.proofs += usize::from(optimum.accepts_proof(run));
-    }
-}
 
 /// A config with bounds, as the papers on exact methods describe one.
 pub(crate) struct Prover {
@@ -152,7 +64,9 @@ impl Analysis<'_> {
             } else {
                 // Without a solution or a bound, all is open.
                 let known = run.cost().zip(run.bound().filter(|&bound| !optimum.refutes(bound)));
-                gaps.push(known.map_or(100.0, |(cost, bound)| 100.0 * (1.0 - bound / cost)));
+                gaps.push(
+                    known.map_or(100.0, |(cost, bound)| -optimum.goal.objective.gap(bound, cost)),
+                );
             }
             trees.extend(records.read(run).ok().and_then(|record| record.tree_nodes()));
         }
@@ -171,10 +85,14 @@ impl Analysis<'_> {
         }
     }
 
-    /// Whether the job's best cost meets its highest bound, or it showed that there is none.
+    /// Whether the job's best cost meets its tightest bound, or it showed that there is none.
     pub(super) fn is_proven(&self, job: &Job) -> bool {
-        let bound = job.bounded.bound.filter(|&bound| !self.optima[job.instance].refutes(bound));
-        bound.is_some_and(|bound| Proof::closes(bound, job.measures.map(|measures| measures.sol)))
+        let optimum = &self.optima[job.instance];
+        let loss = |cost| optimum.goal.objective.loss(cost);
+        let bound = job.bounded.bound.filter(|&bound| !optimum.refutes(bound));
+        bound.is_some_and(|bound| {
+            Proof::closes(loss(bound), job.measures.map(|measures| loss(measures.sol)))
+        })
     }
 
     /// Says how good the references are that `exact` could not prove.
@@ -211,16 +129,13 @@ impl Analysis<'_> {
                 .filter(Reference::is_optimal)
                 .map(|known| ("the optimum", known.value));
             let mut costs =
-                optimum.lowest.map(|cost| ("a feasible cost", cost)).into_iter().chain(stated);
+                optimum.best.map(|cost| ("a feasible cost", cost)).into_iter().chain(stated);
             if let Some(bound) = job.bounded.bound
-                && let Some((what, cost)) = costs.find(|&(_, cost)| exceeds(bound, cost))
+                && let Some((what, cost)) = costs.find(|&(_, cost)| optimum.is_crossed(bound, cost))
                 && doubted.insert(job.config)
             {
                 warnings.push(format!(
-                    "FALSE BOUND: {} claims a bound of {bound:.2} on {}, above {what} of \
-                     {cost:.2}; check its model and its tolerances",
-                    self.label(job.config),
-                    instance.name
+                    "FALSE BOUND: {} claims a bound of {} on {}, beyond {what} of {}; check its model and its tolerances", self.label(job.config), precise(bound), instance.name, precise(cost)
                 ));
             }
         }
@@ -236,14 +151,14 @@ fn doubt(instance: &InstanceEntry, optimum: &Optimum, known: Established) -> Opt
     } else {
         format!("`exact` proved that {name} has no solution")
     };
-    if let Some(cost) = optimum.lowest.filter(|_| optimum.bound.is_none()) {
+    if let Some(cost) = optimum.best.filter(|_| optimum.bound.is_none()) {
         return Some(format!(
             "FALSE BOUND: {finding}, but a solution costs {cost:.2}; the bound is not used. This \
              is a fault in hubsweep: please report it"
         ));
     }
     match instance.reference {
-        Some(stated) if !reaches(known.bound, stated.value) => Some(format!(
+        Some(stated) if instance.is_clearly_worse(known.bound, stated.value) => Some(format!(
             "WRONG REFERENCE: {finding}, so no solution has its {} cost of {:.2}; check the \
              reference and the data",
             stated.kind.name(),

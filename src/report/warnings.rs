@@ -1,9 +1,9 @@
 //! What must be known before a campaign's numbers are published.
 
-use super::analysis::{Job, Standing};
-use super::{Analysis, overtime};
+use super::job::{Job, Standing};
+use super::{Analysis, overtime, precise};
 use crate::campaign::MethodEntry;
-use crate::problem::ReferenceKind;
+use crate::problem::{Reference, ReferenceKind, Tolerance};
 use crate::store::{Entry, Status};
 use crate::words::count;
 
@@ -18,7 +18,7 @@ impl Analysis<'_> {
             "failed, and `run --retry-failed` repeats failures",
         ));
         warnings.extend(self.about(
-            |run| run.status == Status::Infeasible && !run.is_proven(),
+            |run| run.status == Status::Infeasible && run.bound() != Some(f64::INFINITY),
             "gave no feasible solution, which no mean shows, but the ranks do",
         ));
         warnings.extend(self.about(
@@ -32,6 +32,7 @@ impl Analysis<'_> {
         warnings.extend(self.campaign.methods.iter().filter_map(|method| self.miscounting(method)));
         warnings.extend(self.overtime().take(MOST_OF_A_KIND));
         warnings.extend(self.contradictions().take(MOST_OF_A_KIND));
+        warnings.extend(self.unfit_tolerance());
         warnings.extend(self.race_warnings().into_iter().take(2 * MOST_OF_A_KIND));
         warnings.extend(self.mixed_cpus());
         warnings.extend(self.diverging_times());
@@ -122,13 +123,30 @@ impl Analysis<'_> {
 
     fn contradictions(&self) -> impl Iterator<Item = String> {
         self.campaign.instances.iter().zip(&self.optima).filter_map(|(subject, known)| {
-            let best = known.lowest?;
-            let optimum =
-                subject.reference.filter(|reference| reference.is_contradicted_by(best))?.value;
+            let best = known.best?;
+let optimum = subject.reference.filter(Reference::is_optimal)?.value;
+subject.is_clearly_worse(optimum, best).then(|| format!(
+                "a run on {} cost {}, which beats its proven optimum of {}; check the reference and the data", subject.name, precise(best), precise(optimum)))
+        })
+    }
+
+    /// Names a run that the tolerance seems to misjudge.
+    fn unfit_tolerance(&self) -> Option<String> {
+        const HAIR: f64 = 1e-5;
+        const WIDE: f64 = 0.1;
+        let mut runs = self.jobs.iter().flat_map(|job| self.runs(job).map(move |run| (job, run)));
+        runs.find_map(|(job, run)| {
+            let (optimum, cost) = (&self.optima[job.instance], run.cost()?);
+            let (gap, reference) = (optimum.gap(cost)?, optimum.reference?);
+            let verdict = match optimum.is_hit_by(cost) {
+                _ if optimum.goal.tolerance != Tolerance::default() => return None,
+                true if gap > WIDE => "a hit",
+                false if gap < HAIR && reference.kind != ReferenceKind::CampaignBest => "a miss",
+                _ => return None,
+            };
             Some(format!(
-                "a run on {} cost {best:.2}, which beats its proven optimum of {optimum:.2}; \
-                 check the reference and the data",
-                subject.name
+                "{} counts as {verdict} with {cost} against {}, as a hit is within 0.01; `tolerance = {{ relative = 1e-7 }}` suits any scale",
+                self.name_of(job), reference.value
             ))
         })
     }

@@ -54,8 +54,10 @@ impl Work {
             seen_instances.clear();
             for (i, instance) in campaign.instances.iter().enumerate() {
                 let target = stored.target(campaign, instance, &config.method.budget);
-                let is_first = seen_instances.insert((instance.id, target.map(f64::to_bits)))
-                    && is_first_config;
+                let is_first = seen_instances.insert((
+                    instance.id,
+                    target.map(|target| (target.threshold().to_bits(), target.goal.objective)),
+                )) && is_first_config;
                 for (s, &seed) in campaign.seeds.iter().enumerate() {
                     let job =
                         &mut wanted[campaign.run_index(c, i, s, 1)..][..campaign.repeats as usize];

@@ -6,7 +6,7 @@ use super::{Attempt, Signals};
 use crate::campaign::{InstanceEntry, MethodEntry, RunKey, Solver};
 use crate::digest::Id;
 use crate::error::{Error, Result};
-use crate::problem::InstanceData;
+use crate::problem::{InstanceData, Target};
 use crate::search::{self, Budget, Settings, Simd, Workbench};
 use crate::store::RunRecord;
 
@@ -23,7 +23,7 @@ pub(crate) struct Task<'a> {
     pub seed: u64,
     pub repeat: u32,
     /// The cost at which it stops.
-    pub target: Option<f64>,
+    pub target: Option<Target>,
     /// The seconds after which a race has no more use for it.
     pub cutoff: Option<f64>,
 }
@@ -116,12 +116,14 @@ impl Worker<'_> {
             #[cfg(not(unix))]
             Solver::Program(_) => return Err(Error::new("external programs need a Unix")),
         };
+        let (target, goal) = RunRecord::target_fields(task.target);
         Ok(RunRecord {
             instance: subject.id,
             config: task.stored_as(attempt.seconds),
             seed: task.seed,
             repeat: task.repeat,
-            target: search.target,
+            target,
+            goal,
             status: attempt.status,
             cost: attempt.cost(),
             seconds: attempt.seconds,

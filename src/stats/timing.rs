@@ -1,6 +1,6 @@
 //! What `rank_by = "time"` measures.
 
-use crate::problem::reaches;
+use crate::problem::Target;
 use crate::store::RunRecord;
 
 /// A miss counts as this many times the limit.
@@ -12,14 +12,12 @@ pub(crate) const MISS_FACTOR: f64 = 10.0;
 /// chance of one.
 pub(crate) fn time_to_goal(
     run: &RunRecord,
-    reference: Option<f64>,
+    reference: Option<Target>,
     is_proven: bool,
 ) -> Option<f64> {
     let hit = reference
-        .and_then(|reference| run.trace.iter().find(|point| reaches(point.cost, reference)));
-    let hit = hit.filter(|_| {
-        run.cost.zip(reference).is_some_and(|(cost, reference)| reaches(cost, reference))
-    });
+        .filter(|reference| run.cost.is_some_and(|cost| reference.is_reached_by(cost)))
+        .and_then(|reference| run.trace.iter().find(|point| reference.is_reached_by(point.cost)));
     match hit {
         Some(point) if run.target.is_some() || run.bound().is_none() => Some(point.seconds),
         _ => is_proven.then_some(run.seconds),

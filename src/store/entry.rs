@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::Status;
 use crate::campaign::RunKey;
 use crate::digest::Id;
-use crate::problem::reaches;
+use crate::problem::{Goal, Objective, Target};
 use crate::search::Proof;
 
 #[derive(Clone, Copy)]
@@ -22,8 +22,10 @@ pub(crate) struct Entry {
     pub cpu_seconds: f64,
     /// NaN where there is none; an `Option` would take twice the room.
     cost: f64,
-    target: f64,
     bound: f64,
+    /// The loss at which it would have stopped, and what made a loss of a cost.
+    threshold: f64,
+    objective: Objective,
     /// Out of range if the sitting's record is damaged.
     pub sitting: u32,
     pub(super) file: u32,
@@ -33,6 +35,7 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub(super) fn of(run: &Outline, sitting: u32, file: u32, bytes: Range<u64>) -> Self {
+        let target = run.goal.or(run.target.map(|value| Target { value, goal: Goal::default() }));
         let claimed =
             run.program.claims.as_ref().and_then(|claims| claims.bound.as_ref()?.as_f64());
         Self {
@@ -50,7 +53,8 @@ impl Entry {
             seconds: run.seconds,
             cpu_seconds: run.cpu_seconds,
             cost: run.cost.unwrap_or(f64::NAN),
-            target: run.target.unwrap_or(f64::NAN),
+            threshold: target.map_or(f64::NAN, Target::threshold),
+            objective: target.map_or(Objective::Min, |target| target.goal.objective),
             bound: run.proof.map(|proof| proof.lower_bound()).or(claimed).unwrap_or(f64::NAN),
             sitting,
             file,
@@ -64,8 +68,8 @@ impl Entry {
         Some(self.bound).filter(|bound| !bound.is_nan())
     }
 
-    pub(crate) fn is_proven(&self) -> bool {
-        Proof::closes(self.bound, self.cost())
+    pub(crate) fn is_proven(&self, objective: Objective) -> bool {
+        Proof::closes(objective.loss(self.bound), self.cost().map(|cost| objective.loss(cost)))
     }
 
     pub(crate) fn cost(&self) -> Option<f64> {
@@ -77,9 +81,13 @@ impl Entry {
     }
 
     /// A run stands for one with another target as long as it reached neither.
-    fn serves(&self, target: Option<f64>) -> bool {
-        let target = target.unwrap_or(f64::NAN);
-        self.target == target || !(reaches(self.cost, self.target) || reaches(self.cost, target))
+    fn serves(&self, target: Option<Target>) -> bool {
+        let is_its_own = |target: Target| {
+            (target.threshold(), target.goal.objective) == (self.threshold, self.objective)
+        };
+        let reached_its_own = self.objective.loss(self.cost) <= self.threshold;
+        target.is_some_and(is_its_own)
+            || !(reached_its_own || target.is_some_and(|target| target.is_reached_by(self.cost)))
     }
 }
 
@@ -91,6 +99,7 @@ pub(super) struct Outline {
     seed: u64,
     repeat: u32,
     target: Option<f64>,
+    goal: Option<Target>,
     status: Status,
     cost: Option<f64>,
     seconds: f64,
@@ -123,7 +132,7 @@ impl<'a> ConfigRuns<'a> {
     }
 
     /// The copy of one run that counts.
-    pub(crate) fn run(self, key: RunKey, target: Option<f64>) -> Option<&'a Entry> {
+    pub(crate) fn run(self, key: RunKey, target: Option<Target>) -> Option<&'a Entry> {
         self.narrowed(|other| other.cmp(&key))
             .job(key.instance, key.seed, key.repeat, target)
             .next()
@@ -146,7 +155,7 @@ impl<'a> ConfigRuns<'a> {
         instance: Id,
         seed: u64,
         repeats: u32,
-        target: Option<f64>,
+        target: Option<Target>,
     ) -> impl Iterator<Item = &'a Entry> {
         let job = self.narrowed(|key| (key.instance, key.seed).cmp(&(instance, seed))).0;
         let same_run = job

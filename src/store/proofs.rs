@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Stored;
 use crate::campaign::{Campaign, InstanceEntry};
 use crate::digest::Id;
-use crate::problem::reaches;
+use crate::problem::Target;
 use crate::search::{Budget, Proof};
 
 /// Of one instance.
@@ -62,7 +62,7 @@ impl Stored {
     fn has_proved(&self, campaign: &Campaign, instance: &InstanceEntry) -> Option<bool> {
         let runs = self.of_config(campaign.prover.as_ref()?.1);
         let mut attempts = runs.job(instance.id, Campaign::PROOF_SEED, 1, None);
-        attempts.next().map(|run| run.is_proven())
+        attempts.next().map(|run| run.is_proven(instance.goal.objective))
     }
 
     /// The cost at which a run with this budget stops.
@@ -71,8 +71,9 @@ impl Stored {
         campaign: &Campaign,
         instance: &InstanceEntry,
         budget: &Budget,
-    ) -> Option<f64> {
-        budget.stop_at_reference.then(|| self.known_cost(campaign, instance))?
+    ) -> Option<Target> {
+        let value = budget.stop_at_reference.then(|| self.known_cost(campaign, instance))??;
+        Some(Target { value, goal: instance.goal })
     }
 
     /// The reference as it is known when the runs start.
@@ -87,7 +88,9 @@ impl Stored {
             self.proofs.of(instance).filter(|_| is_early).and_then(|known| known.optimum());
         // A proof that only confirms the stated value must not call for new runs.
         let is_news = |&proven: &f64| {
-            stated.is_none_or(|stated| !reaches(stated, proven) || !reaches(proven, stated))
+            stated.is_none_or(|stated| {
+                !instance.goal.reaches(stated, proven) || !instance.goal.reaches(proven, stated)
+            })
         };
         proven.filter(is_news).or(stated)
     }

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Sitting;
 use crate::digest::Id;
-use crate::problem::Solution;
 use crate::problem::answer::Figures;
+use crate::problem::{Solution, Target};
 use crate::search::{Improvement, Proof};
 
 /// The first line is this, a space and the version. It has no checksum, so that it reads the
@@ -58,6 +58,9 @@ pub(crate) struct RunRecord {
     /// The reference that the run would have stopped at.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub target: Option<f64>,
+    /// The same with another tolerance or objective than the usual one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub goal: Option<Target>,
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<f64>,
@@ -80,6 +83,17 @@ pub(crate) struct RunRecord {
 }
 
 impl RunRecord {
+    /// Its `target` and its `goal`.
+    pub(crate) fn target_fields(target: Option<Target>) -> (Option<f64>, Option<Target>) {
+        // To a release that knows no `goal`, the run reached a target that no campaign has, and so
+        // it stands for no other run.
+        const OF_NO_CAMPAIGN: f64 = 1e300;
+        match target {
+            Some(target) if !target.goal.is_usual() => (Some(OF_NO_CAMPAIGN), Some(target)),
+            usual => (usual.map(|target| target.value), None),
+        }
+    }
+
     /// The gist of its message, and where its log is.
     pub(crate) fn in_brief(&self) -> String {
         let log = self.program.log.as_ref().map(|log| format!(" (see {log})"));

@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::findings::Findings;
 use super::race::{Outcome, Race};
 use crate::campaign::{Campaign, RunKey};
+use crate::problem::Target;
 use crate::runner::{Shared, Signals, Supervisor, Task};
 use crate::search::Proof;
 use crate::stats::time_to_goal;
@@ -187,20 +188,24 @@ impl<'a> Heats<'a> {
         let race = &mut state.races[place].1;
         let trial = race.trials[run];
         let candidate = &race.candidates[trial.candidate];
-        let reference =
-            self.stored.known_cost(self.campaign, &self.campaign.training()[trial.instance]);
-        let is_proven = record.bound().is_some_and(|bound| Proof::closes(bound, record.cost));
+        let instance = &self.campaign.training()[trial.instance];
+        let (reference, goal) = (self.stored.known_cost(self.campaign, instance), instance.goal);
+        let [cost, bound] =
+            [record.cost, record.bound()].map(|cost| Some(goal.objective.loss(cost?)));
+        let is_proven = bound.is_some_and(|bound| Proof::closes(bound, cost));
+        let target = reference.or(record.cost).map(|value| Target { value, goal });
         let was_cut = trial
             .cutoff
             .is_some_and(|cutoff| record.config == RunKey::cut_config(candidate.id, cutoff));
         let width = race.method.threads_of(&candidate.settings).min(threads);
         let outcome = Outcome {
-            cost: record.cost,
+            cost,
+            tolerance: goal.tolerance,
             has_failed: record.status.is_failure() && !was_cut,
             was_cut,
             seconds: record.seconds,
             pool_seconds: record.seconds * width as f64 / threads.max(1) as f64,
-            time_to_goal: time_to_goal(record, reference.or(record.cost), is_proven),
+            time_to_goal: time_to_goal(record, target, is_proven),
             has_reference: reference.is_some(),
         };
         race.record(run, outcome);

@@ -7,7 +7,6 @@
 
 use super::race::{Outcome, Trial};
 use crate::campaign::RankBy;
-use crate::problem::reaches;
 use crate::stats::MISS_FACTOR;
 
 /// A run without a solution counts as this Gap, or as twice the worst one.
@@ -103,7 +102,8 @@ fn losses(runs: &[(&Trial, &Outcome)], rank_by: RankBy, limit: Option<f64>) -> V
         (RankBy::Time, cost) => {
             let miss = MISS_FACTOR * limit.unwrap_or(longest[trial.instance]);
             let is_beaten = !outcome.has_reference
-                && cost.is_some_and(|cost| !reaches(cost, lowest[trial.instance]));
+                && cost
+                    .is_some_and(|cost| cost > outcome.tolerance.threshold(lowest[trial.instance]));
             let cut = trial
                 .cutoff
                 .filter(|_| outcome.was_cut)

@@ -64,6 +64,7 @@ fn run_race(
             seconds: 1.0,
             pool_seconds: 1.0,
             time_to_goal: None,
+            tolerance: Default::default(),
             has_reference: false,
         };
         race.record(run, outcome);

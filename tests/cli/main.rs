@@ -22,4 +22,5 @@ mod resuming;
 mod slurm;
 mod support;
 mod sweeps;
+mod tolerance;
 mod tuning;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::Listing;
 use crate::digest::Id;
 use crate::error::{Error, Result};
-use crate::problem::{InstanceData, InstanceInfo, InstanceSpec, Reference};
+use crate::problem::{Goal, InstanceData, InstanceInfo, InstanceSpec, Reference, Tolerance};
 use crate::words::count;
 
 /// Instances stay in memory from their check to their runs until they would take this much there.
@@ -19,12 +19,22 @@ pub(crate) struct InstanceEntry {
     pub spec: Arc<dyn InstanceSpec>,
     pub info: InstanceInfo,
     pub reference: Option<Reference>,
+    pub goal: Goal,
+    /// How far the reference may be from the cost that it stands for.
+    rounding: f64,
     /// Whether races must keep off it.
     pub(in crate::campaign) is_test: bool,
     kept: Mutex<Option<Arc<dyn InstanceData>>>,
 }
 
 impl InstanceEntry {
+    /// Whether `cost` is worse than `other`, one of them the reference, beyond any rounding.
+    pub(crate) fn is_clearly_worse(&self, cost: f64, other: f64) -> bool {
+        let mut goal = self.goal;
+        goal.tolerance.absolute = goal.tolerance.absolute.max(self.rounding);
+        !goal.reaches(cost, other)
+    }
+
     /// The data that was kept from the check, or else read again and found to be the same.
     pub(crate) fn take_data(&self) -> Result<Arc<dyn InstanceData>> {
         if let Some(data) = self.kept.lock().unwrap_or_else(PoisonError::into_inner).take() {
@@ -49,10 +59,11 @@ pub(in crate::campaign) fn check_all(
 ) -> Result<Vec<InstanceEntry>> {
     let (mut entries, mut bytes, mut unreferenced) = (Vec::new(), 0, Vec::new());
     let mut doubts = BTreeMap::new();
-    for Listing { name, spec, reference, expects_reference, is_test, origin, .. } in listed {
+    for Listing { name, spec, reference, expects_reference, goal, is_test, origin, .. } in listed {
         let (info, data) = spec
             .load()
             .map_err(|error| origin.locate(error.about(&format!("instance `{name}`"))))?;
+        let is_given = reference.is_some();
         let reference = reference.or_else(|| spec.published_reference());
         for doubt in &info.reading.doubts {
             doubts.entry(doubt.clone()).or_insert((name.clone(), 0)).1 += 1;
@@ -64,9 +75,21 @@ pub(in crate::campaign) fn check_all(
                 None => {}
             }
         }
+        let rounding =
+            if is_given || reference.is_none() { 0.0 } else { Tolerance::default().absolute };
         bytes += info.bytes;
         let kept = Mutex::new((entries.is_empty() || bytes <= KEPT_BYTES).then_some(data));
-        entries.push(InstanceEntry { name, id: info.id, spec, info, reference, is_test, kept });
+        entries.push(InstanceEntry {
+            name,
+            id: info.id,
+            spec,
+            info,
+            reference,
+            goal,
+            rounding,
+            is_test,
+            kept,
+        });
     }
     for (doubt, (first, instances)) in doubts {
         let others =

@@ -14,6 +14,7 @@ pub(crate) use form::Form;
 pub(crate) use scanner::{Scanner, Sighting};
 use serde_json::Value;
 
+use super::{Goal, Tolerance};
 use crate::error::{Error, Result};
 
 /// How far from a whole number a MILP solver leaves an integer variable.
@@ -107,24 +108,28 @@ impl Claim {
     }
 
     /// Whether it states a cost, and if so whether that is this one.
-    pub(crate) fn states_cost(&self, cost: f64) -> Option<bool> {
-        Some((self.figure("cost")? - cost).abs() <= slack(cost))
+    pub(crate) fn states_cost(&self, cost: f64, tolerance: Tolerance) -> Option<bool> {
+        Some((self.figure("cost")? - cost).abs() <= slack(cost, tolerance))
     }
 
     /// Says so if the claimed figures do not fit the true cost, which points to a wrong model.
-    pub(crate) fn discrepancy(&self, cost: f64) -> Option<String> {
-        if self.states_cost(cost) == Some(false) {
+    pub(crate) fn discrepancy(&self, cost: f64, goal: Goal) -> Option<String> {
+        if self.states_cost(cost, goal.tolerance) == Some(false) {
             let claimed = self.figure("cost")?;
             return Some(format!("it claimed a cost of {claimed}, but its solution costs {cost}"));
         }
-        let bound = self.figure("bound").filter(|bound| bound - cost > slack(cost))?;
-        Some(format!("it claimed a lower bound of {bound}, but its solution costs only {cost}"))
+        let is_crossed =
+            |bound: &f64| goal.objective.loss(bound - cost) > slack(cost, goal.tolerance);
+        let bound = self.figure("bound").filter(is_crossed)?;
+        Some(format!(
+            "it claimed a bound of {bound}, but its own solution does better, with {cost}"
+        ))
     }
 }
 
 /// What printing and summing in another order may change.
-fn slack(cost: f64) -> f64 {
-    0.01 + 1e-6 * cost
+fn slack(cost: f64, tolerance: Tolerance) -> f64 {
+    tolerance.absolute + 1e-6 * cost.abs()
 }
 
 fn node_number(entry: &Value) -> usize {

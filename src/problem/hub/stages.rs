@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::problem::answer::{Claim, Form};
 use crate::problem::read::ReferenceTable;
 use crate::problem::{
-    Format, InstanceData, InstanceInfo, InstanceSpec, Reference, Rejection, Solution,
+    Format, InstanceData, InstanceInfo, InstanceSpec, Reference, Rejection, Solution, Tolerance,
 };
 
 /// An instance's two matrices, and the tables that a search makes of them.
@@ -79,10 +79,11 @@ impl InstanceData for Instance {
     /// Where hubs are neighbours in the numbering, a solution is valid both ways. A solver means
     /// the reading whose cost it states, or else the cheaper one.
     fn counts_from(&self, claim: &Claim) -> Option<usize> {
+        let states = |cost| claim.states_cost(cost, Tolerance::default()) == Some(true);
         let is_misread = Violation::suggests_miscounting;
         match [0, 1].map(|first_node| self.price(&claim.nodes(first_node))) {
-            [Ok(_), Ok(one)] if claim.states_cost(one) == Some(true) => Some(1),
-            [Ok(zero), Ok(_)] if claim.states_cost(zero) == Some(true) => Some(0),
+            [Ok(_), Ok(one)] if states(one) => Some(1),
+            [Ok(zero), Ok(_)] if states(zero) => Some(0),
             [Ok(zero), Ok(one)] if one <= zero => Some(1),
             [Ok(_), Ok(_)] => self.is_deliberate(&claim.nodes(0)).then_some(0),
             [Err(_), Ok(_)] => Some(1),

@@ -102,10 +102,7 @@ fn for_each_run<'a>(
                 instance: &subject.name,
                 config: Rc::clone(&config),
 
-                gap: analysis.optima[job.instance]
-                    .reference
-                    .zip(record.cost)
-                    .map(|(reference, cost)| reference.gap(cost)),
+                gap: record.cost.and_then(|cost| analysis.optima[job.instance].gap(cost)),
                 record,
             })?;
         }

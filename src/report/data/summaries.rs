@@ -7,8 +7,8 @@ use crate::campaign::InstanceEntry;
 use crate::error::Result;
 use crate::problem::InstanceInfo;
 use crate::report::Analysis;
-use crate::report::analysis::{Job, Standing};
-use crate::report::proofs::Optimum;
+use crate::report::job::{Job, Standing};
+use crate::report::optimum::Optimum;
 use crate::store::Folder;
 
 pub(super) fn write_jobs(

@@ -7,6 +7,7 @@ use serde::Serialize;
 use crate::campaign::RankBy;
 use crate::report::comparison::{LEAST_INSTANCES, MOST_FOR_ALL_PAIRS};
 use crate::report::format::{NONE, p_value};
+use crate::report::optimum::Optimum;
 use crate::report::verdict::SIGNIFICANCE;
 use crate::report::{Analysis, fixed, floored};
 use crate::store::{Status, gist};
@@ -212,8 +213,8 @@ pub(super) fn bounds(analysis: &Analysis) -> Grid {
         let reference = optimum.reference.map(|reference| reference.value);
         vec![
             instance.name.clone(),
-            fixed(reference, digits),
-            floored(optimum.bound, digits),
+            fixed(reference, optimum.digits),
+            floored(optimum.bound, optimum.digits),
             fixed(reference.and_then(|cost| optimum.widest_gap(cost)), digits + 1),
         ]
     });
@@ -228,13 +229,14 @@ pub(super) fn jobs(analysis: &Analysis) -> Grid {
         analysis.leading((MOST_ROWS / (campaign.instances.len() * campaign.seeds.len())).max(1));
     let rows =
         analysis.jobs.iter().filter(|job| leading.binary_search(&job.config).is_ok()).map(|job| {
-            let (reference, measures) = (analysis.optima[job.instance].reference, job.measures);
+            let (Optimum { reference, digits, .. }, measures) =
+                (analysis.optima[job.instance], job.measures);
             vec![
                 campaign.instances[job.instance].name.clone(),
                 analysis.flagged_label(job.config, job.overtime),
                 reference.map_or(NONE, |reference| reference.kind.name()).to_owned(),
-                fixed(reference.map(|reference| reference.value), style.digits),
-                fixed(measures.map(|measures| measures.sol), style.digits),
+                fixed(reference.map(|reference| reference.value), digits),
+                fixed(measures.map(|measures| measures.sol), digits),
                 fixed(measures.map(|measures| measures.gap), style.digits),
                 fixed(measures.map(|measures| measures.desv), style.digits),
                 fixed(measures.map(|measures| measures.te), style.time_digits),

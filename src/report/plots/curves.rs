@@ -5,9 +5,10 @@ use super::canvas::{self, MOST_SERIES, Series};
 use super::{Figure, Section, extent, shown};
 use crate::campaign::RankBy;
 use crate::error::Result;
-use crate::problem::{Reference, reaches};
+use crate::problem::Objective;
 use crate::report::Analysis;
-use crate::report::analysis::Job;
+use crate::report::job::Job;
+use crate::report::optimum::Optimum;
 use crate::search::Improvement;
 
 /// The traces that are read for each config; more would not move its curves.
@@ -15,7 +16,7 @@ const MOST_TRACES: usize = 2_000;
 const POINTS: usize = 160;
 
 struct Traced {
-    reference: Option<Reference>,
+    optimum: Optimum,
     trace: Vec<Improvement>,
     seconds: f64,
 }
@@ -23,15 +24,11 @@ struct Traced {
 impl Traced {
     /// Infinite until there is a feasible solution.
     fn gap_at(&self, seconds: f64) -> f64 {
-        self.cost_at(seconds)
-            .zip(self.reference)
-            .map_or(f64::INFINITY, |(cost, reference)| reference.gap(cost))
+        self.cost_at(seconds).and_then(|cost| self.optimum.gap(cost)).unwrap_or(f64::INFINITY)
     }
 
     fn has_hit_by(&self, seconds: f64) -> bool {
-        self.cost_at(seconds)
-            .zip(self.reference)
-            .is_some_and(|(cost, reference)| reaches(cost, reference.value))
+        self.cost_at(seconds).is_some_and(|cost| self.optimum.is_hit_by(cost))
     }
 
     fn cost_at(&self, seconds: f64) -> Option<f64> {
@@ -129,14 +126,13 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
 
 fn sample(analysis: &Analysis, config: usize) -> Result<Vec<Traced>> {
     let jobs = analysis.jobs.iter().filter(|job| job.config == config);
-    let runs = jobs.flat_map(|job| {
-        analysis.runs(job).map(|entry| (analysis.optima[job.instance].reference, entry))
-    });
+    let runs =
+        jobs.flat_map(|job| analysis.runs(job).map(|entry| (analysis.optima[job.instance], entry)));
     let (all, mut records) = (analysis.configs[config].runs, analysis.stored.records());
     let spread = runs.enumerate().filter(|(place, _)| place * MOST_TRACES % all < MOST_TRACES);
-    let traced = spread.map(|(_, (reference, entry))| {
+    let traced = spread.map(|(_, (optimum, entry))| {
         records.read(entry).map(|record| Traced {
-            reference,
+            optimum,
             trace: record.trace,
             seconds: record.seconds,
         })
@@ -153,8 +149,10 @@ fn median_gap(runs: &[Traced], seconds: f64) -> f64 {
 fn profile(analysis: &Analysis, leaders: &[usize]) -> Result<String> {
     let mean_cost = |jobs: &[Job]| {
         let costs = jobs.iter().map(|job| {
-            let cost =
-                job.measures.filter(|_| job.feasible == job.runs).map(|measures| measures.mean);
+            let cost = job
+                .measures
+                .filter(|_| job.feasible == job.runs)
+                .map(|measures| analysis.optima[job.instance].goal.objective.loss(measures.mean));
             job.par10.or(cost).unwrap_or(f64::INFINITY)
         });
         costs.sum::<f64>() / jobs.len() as f64
@@ -168,9 +166,13 @@ fn profile(analysis: &Analysis, leaders: &[usize]) -> Result<String> {
         let best = costs.iter().map(|(_, cost)| *cost).fold(f64::INFINITY, f64::min);
         for (excesses, leader) in excesses.iter_mut().zip(leaders) {
             let own = costs.iter().find(|(config, _)| config == leader).map(|(_, cost)| *cost);
-            excesses.extend(own.map(|cost| {
-                if cost == best && cost.is_finite() { 0.0 } else { 100.0 * (cost - best) / best }
-            }));
+            excesses.extend(
+                own.map(
+                    |cost| {
+                        if cost.is_finite() { Objective::Min.gap(cost, best) } else { cost }
+                    },
+                ),
+            );
         }
     }
     let widest = extent(excesses.iter().flatten().copied()).1.max(0.1);
@@ -186,6 +188,6 @@ fn profile(analysis: &Analysis, leaders: &[usize]) -> Result<String> {
             points: margins.clone().map(|margin| (margin, share(margin))).collect(),
         }
     });
-    let x = Axis::percent("Margin above the best config (%)", 0.0, widest);
+    let x = Axis::percent("Margin to the best config (%)", 0.0, widest);
     canvas::line_plot(&x, &Axis::linear("Instances (%)", 0.0, 100.0), &series.collect::<Vec<_>>())
 }

@@ -8,7 +8,7 @@ use super::canvas::{self, INK, Series, WIDTH};
 use super::{Figure, Section, extent};
 use crate::campaign::Sweep;
 use crate::error::Result;
-use crate::report::analysis::Standing;
+use crate::report::job::Standing;
 use crate::report::{Analysis, fixed};
 use crate::search::Value;
 use crate::store::file_name_for;

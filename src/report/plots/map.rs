@@ -7,7 +7,7 @@ use super::canvas::{self, Area, Drawn, INK, LINE, Pixel, WIDTH};
 use super::{Figure, Section, extent};
 use crate::error::Result;
 use crate::problem::hub::Network;
-use crate::report::analysis::Job;
+use crate::report::job::Job;
 use crate::report::{Analysis, fixed};
 use crate::store::file_name_for;
 
@@ -39,7 +39,7 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
         };
         let caption = format!(
             "Cost {}, by {}: {}.{sketch}",
-            fixed(record.cost, 2),
+            fixed(record.cost, analysis.optima[job.instance].digits),
             analysis.label(job.config),
             map.describe_loads()
         );

@@ -58,9 +58,7 @@ pub(super) fn gaps(analysis: &Analysis) -> Result<Figure> {
 fn five_numbers(analysis: &Analysis, config: usize) -> (String, Option<[f64; 5]>) {
     let jobs = analysis.jobs.iter().filter(|job| job.config == config);
     let gaps = jobs.flat_map(|job| {
-        analysis
-            .runs(job)
-            .filter_map(|run| Some(analysis.optima[job.instance].reference?.gap(run.cost()?)))
+        analysis.runs(job).filter_map(|run| analysis.optima[job.instance].gap(run.cost()?))
     });
     let mut gaps = Data::new(gaps.filter(|gap| gap.is_finite()).collect::<Vec<_>>());
     let standing = &analysis.configs[config];

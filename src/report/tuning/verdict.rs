@@ -1,9 +1,9 @@
 //! Whether each winner is better than its method's defaults, by the fresh runs alone.
 
 use crate::campaign::RankBy;
-use crate::report::analysis::Job;
 use crate::report::comparison::{LEAST_INSTANCES, packed, score};
 use crate::report::format::p_value;
+use crate::report::job::Job;
 use crate::report::verdict::SIGNIFICANCE;
 use crate::report::{Analysis, Verdict, fixed};
 use crate::stats::{self, Wilcoxon};
@@ -120,11 +120,9 @@ fn results(analysis: &Analysis, config: usize, by_instance: bool) -> Vec<i128> {
     }
     let of_run = |(job, run): (&Job, &Entry)| {
         let optimum = &analysis.optima[job.instance];
-        match (analysis.campaign.rank_by, optimum.reference.zip(run.cost())) {
-            (RankBy::Time, _) => {
-                packed(0, 1, optimum.time_to_goal(run, &mut records).unwrap_or(job.miss_seconds))
-            }
-            (RankBy::Gap, Some((reference, cost))) => packed(0, 1, reference.gap(cost)),
+        match (analysis.campaign.rank_by, run.cost().and_then(|cost| optimum.gap(cost))) {
+            (RankBy::Time, _) => packed(0, 1, optimum.time_to_goal(run, &mut records)),
+            (RankBy::Gap, Some(gap)) => packed(0, 1, gap),
             (RankBy::Gap, None) => packed(1, 1, 0.0),
         }
     };

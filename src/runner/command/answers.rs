@@ -1,7 +1,7 @@
 //! The answers on one stream of a program, priced by the plain evaluator as they come.
 
 use crate::problem::answer::{Claim, Form, Scanner, Sighting};
-use crate::problem::{InstanceData, reaches};
+use crate::problem::{Goal, InstanceData, Target};
 use crate::runner::Attempt;
 use crate::search::{Improvement, Trace};
 use crate::store::{Account, Status};
@@ -10,7 +10,8 @@ use crate::store::{Account, Status};
 #[derive(Clone, Copy)]
 pub(super) struct Question<'a> {
     pub instance: &'a dyn InstanceData,
-    pub target: Option<f64>,
+    pub goal: Goal,
+    pub target: Option<Target>,
     pub first_node: usize,
 }
 
@@ -96,7 +97,8 @@ impl<'a> Answers<'a> {
 
     pub(super) fn has_reached_target(&self) -> bool {
         let cost = self.last.as_ref().map(|(_, found)| found.cost);
-        cost.zip(self.question.target).is_some_and(|(cost, target)| reaches(cost, target))
+        cost.zip(self.question.target)
+            .is_some_and(|(cost, target)| cost.is_finite() && target.is_reached_by(cost))
     }
 
     pub(super) fn unreadable(&self) -> Option<String> {
@@ -110,7 +112,7 @@ impl<'a> Answers<'a> {
     /// The last answer, checked. `best_elsewhere` is the lowest cost on the other stream.
     pub(super) fn into_attempt(mut self, best_elsewhere: f64) -> Option<Attempt> {
         let (claim, found) = self.last.take()?;
-        let Question { instance, first_node, .. } = self.question;
+        let Question { instance, goal, first_node, .. } = self.question;
         let (best, counts_from) = (self.best_cost(), instance.counts_from(&claim));
         let unreadable = self.unreadable();
         let mut attempt = if claim.numbers.is_empty() {
@@ -137,7 +139,7 @@ impl<'a> Answers<'a> {
                 "an answer on stderr was better, at {best_elsewhere:.2}: print it on stdout"
             ));
         }
-        let discrepancy = claim.discrepancy(found.cost).filter(|_| found.cost.is_finite());
+        let discrepancy = claim.discrepancy(found.cost, goal).filter(|_| found.cost.is_finite());
         for remark in discrepancy.into_iter().chain(unreadable) {
             attempt.remark(remark);
         }

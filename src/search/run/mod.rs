@@ -14,6 +14,7 @@ pub(super) use tally::Tally;
 pub(crate) use trace::{Improvement, Trace};
 
 use super::Settings;
+use crate::problem::Target;
 
 /// The run is over: its budget is spent, its reference reached, or the user interrupted it.
 /// Pass it on with `?`.
@@ -26,7 +27,7 @@ pub(crate) struct Task<'a> {
     pub settings: &'a Settings,
     pub budget: &'a Budget,
     /// The reference, if the budget stops at it.
-    pub target: Option<f64>,
+    pub target: Option<Target>,
     pub stream: [u8; 32],
     pub interrupt: &'a AtomicBool,
     /// Told whenever the bound or the best cost of an exact method moves.

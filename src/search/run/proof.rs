@@ -26,8 +26,9 @@ impl Proof {
         Self::closes(self.lower_bound(), cost)
     }
 
+    /// Both are losses.
     pub(crate) fn closes(bound: f64, cost: Option<f64>) -> bool {
-        cost.map_or(bound == f64::INFINITY, |cost| cost - bound <= PROVEN_WITHIN * cost)
+        cost.map_or(bound == f64::INFINITY, |cost| cost - bound <= PROVEN_WITHIN * cost.abs())
     }
 }
 

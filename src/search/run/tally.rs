@@ -5,7 +5,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::budget::Meter;
 use super::{Bounds, Found, Improvement, Proof, Stop, Task, Trace};
-use crate::problem::reaches;
+use crate::problem::Target;
 use crate::search::Value;
 
 pub(in crate::search) struct Tally<'a> {
@@ -145,8 +145,9 @@ impl<'a> Tally<'a> {
         });
         self.tell_listener();
         // The method's cost only suggests a hit; a run that stopped on a false one would be wrong.
-        let is_hit = |target| {
-            reaches(cost, target) && plain(&self.best).is_some_and(|plain| reaches(plain, target))
+        let is_hit = |target: Target| {
+            target.is_reached_by(cost)
+                && plain(&self.best).is_some_and(|plain| target.is_reached_by(plain))
         };
         if self.task.target.is_some_and(is_hit) { Err(self.meter.stop()) } else { Ok(()) }
     }

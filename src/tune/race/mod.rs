@@ -19,6 +19,7 @@ use super::standings::Standings;
 use super::surface::Shape;
 use crate::campaign::{InstanceEntry, MethodEntry, RaceLimit, RankBy};
 use crate::digest::{Hasher, Id};
+use crate::problem::Tolerance;
 use crate::search::Settings;
 
 pub(super) struct Candidate {
@@ -42,7 +43,9 @@ pub(super) struct Trial {
 
 #[derive(Clone, Copy)]
 pub(super) struct Outcome {
+    /// With the sign that makes lower better.
     pub cost: Option<f64>,
+    pub tolerance: Tolerance,
     pub has_failed: bool,
     pub was_cut: bool,
     pub seconds: f64,

@@ -1,0 +1,129 @@
+//! Which costs are better, and which count as equal. Every comparison of costs goes through here.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Objective {
+    #[default]
+    Min,
+    Max,
+}
+
+impl Objective {
+    pub(crate) const ALL: [(&str, Self); 2] = [("min", Self::Min), ("max", Self::Max)];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::ALL[self as usize].0
+    }
+
+    /// The cost, with the sign that makes lower better.
+    pub(crate) fn loss(self, cost: f64) -> f64 {
+        if self == Self::Min { cost } else { -cost }
+    }
+
+    pub(crate) fn best(self, costs: impl IntoIterator<Item = f64>) -> Option<f64> {
+        costs.into_iter().reduce(if self == Self::Min { f64::min } else { f64::max })
+    }
+
+    pub(crate) fn worst(self, costs: impl IntoIterator<Item = f64>) -> Option<f64> {
+        costs.into_iter().reduce(if self == Self::Min { f64::max } else { f64::min })
+    }
+
+    /// By how many percent of its size `value` is better than `cost`. A size of 0 counts as 1.
+    pub(crate) fn gap(self, cost: f64, value: f64) -> f64 {
+        let size = if value == 0.0 { 1.0 } else { value.abs() };
+        if cost == value { 0.0 } else { 100.0 * self.loss(cost - value) / size }
+    }
+}
+
+/// How much worse than a value a cost may be, and still reach it. Either part suffices.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tolerance {
+    pub absolute: f64,
+    pub relative: f64,
+}
+
+impl Default for Tolerance {
+    /// References are published to two decimals.
+    fn default() -> Self {
+        Self { absolute: 0.01, relative: 0.0 }
+    }
+}
+
+impl Tolerance {
+    pub(crate) fn slack(self, value: f64) -> f64 {
+        self.absolute.max(self.relative * value.abs())
+    }
+
+    /// The highest loss that reaches this one.
+    pub(crate) fn threshold(self, loss: f64) -> f64 {
+        // The last term keeps a difference of exactly the slack inside, whichever way it rounds.
+        loss + self.slack(loss) + loss.abs() * 4.0 * f64::EPSILON
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Goal {
+    pub objective: Objective,
+    pub tolerance: Tolerance,
+}
+
+impl Goal {
+    /// Whether `cost` is within the tolerance of `value`, or better.
+    pub(crate) fn reaches(self, cost: f64, value: f64) -> bool {
+        Target { value, goal: self }.is_reached_by(cost)
+    }
+
+    pub(crate) fn is_usual(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+/// The cost at which a run stops.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Target {
+    pub value: f64,
+    #[serde(flatten)]
+    pub goal: Goal,
+}
+
+impl Target {
+    /// The highest loss that reaches it.
+    pub(crate) fn threshold(self) -> f64 {
+        self.goal.tolerance.threshold(self.goal.objective.loss(self.value))
+    }
+
+    pub(crate) fn is_reached_by(self, cost: f64) -> bool {
+        self.goal.objective.loss(cost) <= self.threshold()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Objective::{Max, Min};
+    use super::*;
+
+    #[test]
+    fn a_worse_cost_has_a_positive_gap_whatever_the_signs() {
+        assert_eq!([Min.gap(110.0, 100.0), Min.gap(-90.0, -100.0), Min.gap(0.1, 0.0)], [10.0; 3]);
+        assert_eq!([Max.gap(90.0, 100.0), Max.gap(-110.0, -100.0), Max.gap(-0.1, 0.0)], [10.0; 3]);
+        assert_eq!([Min.gap(50.0, -100.0), Max.gap(150.0, 100.0)], [150.0, -50.0]);
+    }
+
+    #[test]
+    fn either_part_of_the_tolerance_makes_a_hit() {
+        let tolerance = Tolerance { absolute: 0.01, relative: 1e-7 };
+        for (objective, worse) in [(Min, 1.0), (Max, -1.0)] {
+            let hit = |value: f64, by: f64| {
+                Goal { objective, tolerance }.reaches(value + worse * by, value)
+            };
+            for value in [22e6, -22e6] {
+                assert!(hit(value, 2.0) && hit(value, -9.0) && !hit(value, 2.5));
+            }
+            for value in [1.0, 0.0, -263_399.94e-2] {
+                assert!(hit(value, 0.01) && !hit(value, 0.011));
+            }
+        }
+    }
+}
