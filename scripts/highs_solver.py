@@ -21,19 +21,22 @@ from collections.abc import Sequence
 import highspy
 
 
-def allocation_columns(highs: highspy.Highs) -> list[tuple[int, int, int]]:
-    """The column, node and hub of each variable z_node_hub."""
-    names = (name.split("_") for name in highs.getLp().col_names_)
-    found = [(column, parts) for column, parts in enumerate(names) if parts[0] == "z"]
-    return [(column, int(parts[1]), int(parts[2])) for column, parts in found]
+def binary_columns(highs: highspy.Highs) -> list[tuple[int, list[int]]]:
+    """The column and the numbers of each z_node_hub, or with multiple allocation h_hub."""
+    names = enumerate(name.split("_") for name in highs.getLp().col_names_)
+    return [
+        (column, [int(part) for part in parts[1:]])
+        for column, parts in names
+        if parts[0] in ("z", "h")
+    ]
 
 
 def print_solution(
-    columns: list[tuple[int, int, int]], values: Sequence[float], **extra: float
+    columns: list[tuple[int, list[int]]], values: Sequence[float], **extra: float
 ) -> None:
-    hubs = {node: hub for column, node, hub in columns if values[column] > 0.5}
-    allocation = [hubs[node] for node in sorted(hubs)]
-    print(json.dumps({"allocation": allocation, **extra}), flush=True)
+    chosen = sorted(numbers for column, numbers in columns if values[column] > 0.5)
+    key = "allocation" if len(chosen[0]) == 2 else "hubs"
+    print(json.dumps({key: [numbers[-1] for numbers in chosen], **extra}), flush=True)
 
 
 def main() -> None:
@@ -54,7 +57,7 @@ def main() -> None:
     if highs.readModel(arguments.model) == highspy.HighsStatus.kError:
         sys.exit(f"cannot read {arguments.model}: pass {{lp}} or {{mps}}")
 
-    columns = allocation_columns(highs)
+    columns = binary_columns(highs)
     highs.cbMipImprovingSolution.subscribe(
         lambda event: print_solution(columns, list(event.data_out.mip_solution))
     )
@@ -65,7 +68,7 @@ def main() -> None:
     solution = highs.getSolution()
     if not solution.value_valid or (arguments.prove and not proven):
         sys.exit(f"HiGHS ended with: {highs.modelStatusToString(status)}")
-    # hubsweep notes a cost that is not the allocation's, which would expose a wrong model.
+    # hubsweep notes a cost that is not the solution's, which would expose a wrong model.
     cost = {"cost": highs.getObjectiveValue()} if proven else {}
     info = highs.getInfo()
     bound = {"bound": info.mip_dual_bound} if math.isfinite(info.mip_dual_bound) else {}

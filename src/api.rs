@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::process::ExitCode;
-use std::sync::Arc;
 
 use crate::campaign::Campaign;
 use crate::report::{self, Rewrite};
@@ -44,7 +43,7 @@ impl Hubsweep {
     /// # Errors
     /// If that kind is taken, a parameter is declared twice, or a default is out of its range.
     pub fn register(mut self, method: impl Method) -> Result<Self, Error> {
-        self.registry.add(Arc::new(method))?;
+        self.registry.add(method)?;
         Ok(self)
     }
 

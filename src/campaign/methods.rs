@@ -1,12 +1,10 @@
 //! The `[[methods]]` entries and their budgets.
 
-use std::sync::Arc;
-
 use super::document::{Field, Table};
 use super::grid::Grid;
 use super::{InstanceEntry, Program, Sweep, program};
 use crate::error::{Error, Result};
-use crate::search::{Budget, Exact, Method, Parameter, Registry, Settings, Value};
+use crate::search::{Budget, Exact, Method, Native, Parameter, Registry, Settings, Value};
 use crate::words::count;
 
 const KEYS: [&str; 7] = ["kind", "name", "revision", "params", "zip", "when", "budget"];
@@ -22,7 +20,7 @@ pub(crate) struct MethodEntry {
 pub(crate) enum Solver {
     /// `revision` is the method's own, unless the campaign asks for the stored runs of another.
     Native {
-        method: Arc<dyn Method>,
+        method: Native,
         revision: u32,
     },
     Program(Box<Program>),
@@ -36,6 +34,10 @@ impl MethodEntry {
         warnings: &mut Vec<String>,
     ) -> Result<()> {
         let subject = format!("method `{}`", self.name);
+        for instance in instances {
+            self.check_solves(instance)
+                .map_err(|error| error.about(&format!("{subject} on `{}`", instance.name)))?;
+        }
         let unreferenced = instances.iter().filter(|instance| instance.reference.is_none()).count();
         if unreferenced > 0 && !will_prove && self.budget.stop_at_reference {
             warnings.push(format!(
@@ -80,6 +82,14 @@ impl MethodEntry {
         }
         warnings.extend(doubt);
         Ok(())
+    }
+
+    /// A program may solve anything.
+    pub(super) fn check_solves(&self, instance: &InstanceEntry) -> Result<()> {
+        match &self.solver {
+            Solver::Native { method, .. } => method.check_solves(&instance.info),
+            Solver::Program(_) => Ok(()),
+        }
     }
 
     /// The runs of another revision can be reported, but not made.
@@ -248,7 +258,7 @@ pub(super) fn prover(field: Field) -> Result<MethodEntry> {
     Ok(MethodEntry {
         name: "prove".to_owned(),
         kind: Exact::KIND.to_owned(),
-        solver: Solver::Native { method: Arc::new(Exact), revision: Exact.revision() },
+        solver: Solver::Native { method: Native::exact(), revision: Exact.revision() },
         budget,
         grid: Grid::single(settings),
     })

@@ -2,7 +2,7 @@
 
 use super::{Exit, console};
 use crate::error::{Error, Result};
-use crate::search::{Method, Registry};
+use crate::search::{Native, Registry};
 
 /// List the methods and their parameters
 #[derive(clap::Args)]
@@ -24,24 +24,20 @@ impl Arguments {
         let blocks = match self.kind.as_deref() {
             Some(Registry::COMMAND) => vec![COMMAND.to_owned()],
             Some(kind) => vec![describe(find(registry, kind)?)],
-            None => registry
-                .iter()
-                .map(|method| describe(method.as_ref()))
-                .chain([COMMAND.to_owned()])
-                .collect(),
+            None => registry.iter().map(describe).chain([COMMAND.to_owned()]).collect(),
         };
         console::print(&blocks.join("\n\n"))?;
         Ok(Exit::Done)
     }
 }
 
-pub(super) fn find<'a>(registry: &'a Registry, kind: &str) -> Result<&'a dyn Method> {
-    registry.get(kind).map(AsRef::as_ref).ok_or_else(|| {
+pub(super) fn find<'a>(registry: &'a Registry, kind: &str) -> Result<&'a Native> {
+    registry.get(kind).ok_or_else(|| {
         Error::new(format!("unknown method `{kind}`")).suggest(kind, &registry.kinds())
     })
 }
 
-fn describe(method: &dyn Method) -> String {
+fn describe(method: &Native) -> String {
     let rows = method.parameters().into_iter().map(|parameter| {
         vec![
             parameter.name.to_string(),

@@ -7,11 +7,12 @@ use super::instance::{InstanceArguments, Loaded};
 use super::{Exit, console};
 use crate::campaign::RunKey;
 use crate::error::{Error, Result};
+use crate::problem::answer::Form;
 use crate::problem::hub::Network;
 use crate::problem::{Goal, Objective, Reference, Target};
 use crate::report::{fixed, floored, precise};
 use crate::runner::{Attempt, Signals};
-use crate::search::{self, Budget, Method, Parameter, Registry, Settings, Simd, Value, Workbench};
+use crate::search::{self, Budget, Native, Parameter, Registry, Settings, Simd, Value, Workbench};
 use crate::words::count;
 
 /// Solve one instance
@@ -66,8 +67,8 @@ impl Arguments {
         let method = super::methods::find(registry, &self.method)?;
         let settings = settings(method, &self.parameters)?;
         let Loaded { name, info, data, reference, goal, .. } = self.instance.load(registry)?;
-        let workbench = Workbench::new(data.clone(), Simd::chosen())
-            .ok_or_else(|| Error::new("no method here knows the problem"))?;
+        method.check_solves(&info)?;
+        let workbench = Workbench::new(data.clone(), Simd::chosen());
         // Ctrl-C ends the search, and the best solution so far is still shown.
         let signals = Signals::listen(Exit::Interrupted as i32)?;
         let closing = Closing::default();
@@ -103,7 +104,8 @@ impl Arguments {
             name,
             read: &info.reading.summary,
             method: method.kind(),
-            network: Network::of(&info, &attempt.solution),
+            network: Network::of(&info, &attempt.solution, || Ok(data.clone()))?,
+            form: data.answer_form(),
             reference,
             attempt,
         };
@@ -129,7 +131,7 @@ fn evaluations(text: &str) -> Result<u64, &'static str> {
     number.map(|number| number as u64).ok_or("write a whole number from 1 to 1e18")
 }
 
-fn settings(method: &dyn Method, assignments: &[String]) -> Result<Settings> {
+fn settings(method: &Native, assignments: &[String]) -> Result<Settings> {
     let parameters = method.parameters();
     let mut settings = Parameter::defaults(&parameters);
     for assignment in assignments {
@@ -153,6 +155,7 @@ struct Solved<'a> {
     method: &'a str,
     network: Option<Network<'a>>,
     reference: Option<Reference>,
+    form: Form,
     attempt: Attempt,
 }
 
@@ -169,7 +172,7 @@ impl Solved<'_> {
         let json = json!({
             "instance": self.name, "method": self.method, "status": status, "cost": self.cost(),
             "reference": self.reference.map(|reference| reference.value),
-            "hubs": solution.hubs(), "allocation": solution.allocation(),
+            "hubs": solution.hubs(), "allocation": (self.form == Form::Allocation).then(|| solution.allocation()),
             "hub_names": self.network.as_ref().map(names).unwrap_or_default(),
             "evaluations": evaluations, "seconds": seconds, "read": self.read,
             "bound": proof.and_then(|proof| proof.bound),
@@ -227,8 +230,10 @@ impl Solved<'_> {
                 network.links.iter().map(|&(node, hub)| vec![sites.name(node), sites.name(hub)]);
             blocks.push(console::table(&["node", "hub"], 2, rows));
         }
-        let numbers: Vec<String> = solution.allocation().iter().map(u32::to_string).collect();
-        blocks.push(format!("allocation: {}", numbers.join(" ")));
+        let numbers =
+            if self.form == Form::Allocation { solution.allocation() } else { solution.hubs() };
+        let numbers: Vec<String> = numbers.iter().map(u32::to_string).collect();
+        blocks.push(format!("{}: {}", self.form.key(), numbers.join(" ")));
         blocks.join("\n\n")
     }
 }

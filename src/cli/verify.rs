@@ -16,18 +16,19 @@ use crate::search::Registry;
 #[command(after_help = "\
 Examples:
   hubsweep verify AP10LL --allocation \"3 4 3 4 7 4 7 7 7 7\"
+  hubsweep verify CAB25-p2 --problem umaphmp --hub-set \"12 20\"
   hubsweep verify AP50TT solution.json")]
 pub(super) struct Arguments {
     #[command(flatten)]
     instance: InstanceArguments,
 
-    /// A file with the output of `solve`, {"allocation": [...]}, or just the numbers
+    /// A file with the output of `solve`, {"allocation": [...]}, {"hubs": [...]}, or just the numbers
     #[arg(required_unless_present_any = ["allocation", "distances"], conflicts_with = "allocation")]
     #[arg(help_heading = None::<&str>)]
     solution: Option<PathBuf>,
 
-    /// The hub of each node, counted from 1
-    #[arg(long, value_name = "NUMBERS", help_heading = None::<&str>)]
+    /// The hub of each node, or with multiple allocation the hubs, counted from 1
+    #[arg(long, visible_alias = "hub-set", value_name = "NUMBERS", help_heading = None::<&str>)]
     allocation: Option<String>,
 }
 

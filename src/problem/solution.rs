@@ -2,16 +2,26 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::answer::Form;
+
 /// Only `problem` looks inside. Nodes count from 1, and all is empty if there is no solution.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Solution {
-    /// The hub of each node.
+    /// With single allocation, the hub of each node.
     pub(super) allocation: Vec<u32>,
+    /// With multiple allocation, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) hubs: Vec<u32>,
 }
 
 impl Solution {
-    pub(super) fn of_allocation(allocation: &[usize]) -> Self {
-        Self { allocation: allocation.iter().map(|&hub| hub as u32 + 1).collect() }
+    pub(super) fn of(form: Form, nodes: &[usize]) -> Self {
+        let mut numbers: Vec<u32> = nodes.iter().map(|&node| node as u32 + 1).collect();
+        if form == Form::Allocation {
+            return Self { allocation: numbers, ..Self::default() };
+        }
+        numbers.sort_unstable();
+        Self { hubs: numbers, ..Self::default() }
     }
 
     pub(crate) fn allocation(&self) -> Vec<u32> {
@@ -20,7 +30,11 @@ impl Solution {
 
     pub(crate) fn hubs(&self) -> Vec<u32> {
         let nodes = self.allocation.iter().zip(1..);
-        nodes.filter(|(hub, node)| *hub == node).map(|(_, node)| node).collect()
+        nodes
+            .filter(|(hub, node)| *hub == node)
+            .map(|(_, node)| node)
+            .chain(self.hubs.iter().copied())
+            .collect()
     }
 }
 

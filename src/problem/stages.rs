@@ -60,6 +60,11 @@ impl InstanceInfo {
         self.hub.is_some().then_some(self.size)
     }
 
+    /// `None` unless it is a hub problem.
+    pub(crate) fn allocation(&self) -> Option<hub::Allocation> {
+        Some(self.hub.as_ref()?.spec.problem.allocation())
+    }
+
     /// Refuses a format that it cannot be written in, or warns of what a solver may get wrong.
     pub(crate) fn check_format(&self, format: Format) -> Result<Option<String>> {
         match &self.hub {
@@ -72,6 +77,13 @@ impl InstanceInfo {
     pub(crate) fn stamp(&self, hasher: Hasher) -> Hasher {
         let hasher = hasher.text(&self.reading.summary);
         self.hub.iter().fold(hasher, |hasher, hub| hub.sites.stamp(hasher))
+    }
+}
+
+impl dyn InstanceData {
+    /// `None` unless it is a hub problem.
+    pub(crate) fn into_hub(self: Arc<Self>) -> Option<Arc<hub::Instance>> {
+        (self as Arc<dyn Any + Send + Sync>).downcast().ok()
     }
 }
 

@@ -7,7 +7,7 @@ use cpu_time::ThreadTime;
 
 use crate::problem::answer::Claim;
 use crate::problem::{InstanceData, Rejection, Solution};
-use crate::search::{Found, Improvement, Method, Proof, Task, Trace, Workbench};
+use crate::search::{Found, Improvement, Native, Proof, Task, Trace, Workbench};
 use crate::store::{Account, Status};
 
 /// It has a solution and a trace only if its status is `ok`.
@@ -78,7 +78,7 @@ impl Attempt {
 
     /// Runs a method that is written in Rust.
     pub(crate) fn of_native(
-        method: &dyn Method,
+        method: &Native,
         data: &dyn InstanceData,
         workbench: &Workbench,
         task: Task,

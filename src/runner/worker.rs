@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Attempt, Signals};
 use crate::campaign::{InstanceEntry, MethodEntry, RunKey, Solver};
 use crate::digest::Id;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::problem::{InstanceData, Target};
 use crate::search::{self, Budget, Settings, Simd, Workbench};
 use crate::store::RunRecord;
@@ -42,7 +42,7 @@ pub(crate) struct Shared<'a> {
     /// Its place in the campaign.
     pub place: usize,
     data: OnceLock<Result<Arc<dyn InstanceData>>>,
-    workbench: OnceLock<Option<Workbench>>,
+    workbench: OnceLock<Workbench>,
     #[cfg(unix)]
     pub(super) stock: super::command::Stock,
 }
@@ -101,11 +101,9 @@ impl Worker<'_> {
         let attempt = match &method.solver {
             Solver::Native { method, .. } => {
                 let prepare = || Workbench::new(Arc::clone(data), self.simd);
-                let workbench = task.instance.workbench.get_or_init(prepare).as_ref();
-                let workbench =
-                    workbench.ok_or_else(|| Error::new("no method here knows the problem"))?;
+                let workbench = task.instance.workbench.get_or_init(prepare);
                 Attempt::of_native(
-                    method.as_ref(),
+                    method,
                     &**data,
                     workbench,
                     search::Task { budget: &shortened, ..search },
@@ -114,7 +112,7 @@ impl Worker<'_> {
             #[cfg(unix)]
             Solver::Program(program) => self.launcher.run(program, task, &**data, search)?,
             #[cfg(not(unix))]
-            Solver::Program(_) => return Err(Error::new("external programs need a Unix")),
+            Solver::Program(_) => return Err(crate::Error::new("external programs need a Unix")),
         };
         let (target, goal) = RunRecord::target_fields(task.target);
         Ok(RunRecord {

@@ -1,26 +1,52 @@
 //! The list of methods.
 
+use std::ops::Deref;
 use std::sync::Arc;
 
-use super::Method;
 use super::single::methods::{Annealing, Descent, Exact, Genetic, Hybrid, VariableNeighbourhood};
+use super::{Method, multiple};
 use crate::error::{Error, Result};
+
+/// A method in Rust. It is a [`Method`] for single allocation, and may solve other problems too.
+#[derive(Clone)]
+pub(crate) struct Native {
+    pub(super) single: Arc<dyn Method>,
+    pub(super) multiple: Option<multiple::Search>,
+}
+
+impl Native {
+    pub(crate) fn exact() -> Self {
+        Self { multiple: Some(multiple::exact), ..Self::of(Exact) }
+    }
+
+    fn of(method: impl Method) -> Self {
+        Self { single: Arc::new(method), multiple: None }
+    }
+}
+
+impl Deref for Native {
+    type Target = dyn Method;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.single
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Registry {
-    methods: Vec<Arc<dyn Method>>,
+    methods: Vec<Native>,
     has_own_exact: bool,
 }
 
 impl Default for Registry {
     fn default() -> Self {
-        let methods: Vec<Arc<dyn Method>> = vec![
-            Arc::new(Hybrid),
-            Arc::new(Genetic),
-            Arc::new(Annealing),
-            Arc::new(VariableNeighbourhood),
-            Arc::new(Descent),
-            Arc::new(Exact),
+        let methods = vec![
+            Native { multiple: Some(multiple::hybrid), ..Native::of(Hybrid) },
+            Native::of(Genetic),
+            Native::of(Annealing),
+            Native::of(VariableNeighbourhood),
+            Native::of(Descent),
+            Native::exact(),
         ];
         Self { methods, has_own_exact: false }
     }
@@ -30,7 +56,7 @@ impl Registry {
     /// The kind of external programs, which no method can take.
     pub(crate) const COMMAND: &str = "command";
 
-    pub(crate) fn add(&mut self, method: Arc<dyn Method>) -> Result<()> {
+    pub(crate) fn add(&mut self, method: impl Method) -> Result<()> {
         // Users' methods could take this word before the built-in one had it.
         if method.kind() == Exact::KIND && !std::mem::replace(&mut self.has_own_exact, true) {
             self.methods.retain(|known| known.kind() != method.kind());
@@ -48,15 +74,15 @@ impl Registry {
                     .help("rename one"));
             }
         }
-        self.methods.push(method);
+        self.methods.push(Native::of(method));
         Ok(())
     }
 
-    pub(crate) fn get(&self, kind: &str) -> Option<&Arc<dyn Method>> {
+    pub(crate) fn get(&self, kind: &str) -> Option<&Native> {
         self.iter().find(|method| method.kind() == kind)
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &Arc<dyn Method>> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Native> {
         self.methods.iter()
     }
 

@@ -1,24 +1,55 @@
 //! Where a method meets an instance: the one place that tells the families of problems apart.
 
-use std::any::Any;
 use std::sync::Arc;
 
-use super::{Found, Method, Simd, Task, single};
-use crate::problem::InstanceData;
-use crate::problem::hub::Instance;
+use super::{Found, Native, Simd, Task, multiple, single};
+use crate::error::{Error, Result};
+use crate::problem::hub::Allocation;
+use crate::problem::{InstanceData, InstanceInfo};
 
 /// An instance with the tables that its methods read, built once and shared by all its runs.
-pub(crate) struct Workbench(single::Tables);
+pub(crate) struct Workbench(Option<Family>);
+
+enum Family {
+    Single(single::Tables),
+    Multiple(multiple::Tables),
+}
 
 impl Workbench {
-    /// `None` if no method here knows the problem.
-    pub(crate) fn new(data: Arc<dyn InstanceData>, simd: Simd) -> Option<Self> {
-        let instance = (data as Arc<dyn Any + Send + Sync>).downcast::<Instance>().ok()?;
-        Some(Self(single::Tables::new(instance, simd)))
+    pub(crate) fn new(data: Arc<dyn InstanceData>, simd: Simd) -> Self {
+        Self(data.into_hub().map(|instance| match instance.allocation {
+            Allocation::Single => Family::Single(single::Tables::new(instance, simd)),
+            Allocation::Multiple => Family::Multiple(multiple::Tables::new(instance, simd)),
+        }))
     }
 
-    /// Makes one run, or the part of it before an interrupt.
-    pub(crate) fn search(&self, method: &dyn Method, task: Task) -> Found {
-        single::search(method, &self.0, task)
+    /// Makes one run, or the part of it before an interrupt, of a method that [solves] the problem.
+    ///
+    /// [solves]: Native::check_solves
+    pub(crate) fn search(&self, method: &Native, task: Task) -> Found {
+        match (&self.0, method.multiple) {
+            (Some(Family::Single(tables)), _) => single::search(&**method, tables, task),
+            (Some(Family::Multiple(tables)), Some(method)) => {
+                multiple::search(method, tables, task)
+            }
+            _ => unreachable!("`{}` was not refused", method.kind()),
+        }
+    }
+}
+
+impl Native {
+    pub(crate) fn check_solves(&self, instance: &InstanceInfo) -> Result<()> {
+        let (kind, problem) = (self.kind(), instance.problem);
+        match instance.allocation() {
+            Some(Allocation::Multiple) if self.multiple.is_none() => Err(Error::new(format!(
+                "`{kind}` is written for single allocation, and `{problem}` has multiple allocation"
+            ))
+            .help("use `hybrid`, `exact` or a program for it")),
+            Some(_) => Ok(()),
+            None => Err(Error::new(format!(
+                "`{kind}` is written for hub problems, and cannot read an instance of `{problem}`"
+            ))
+            .help("use a program for it, with `kind = \"command\"`")),
+        }
     }
 }

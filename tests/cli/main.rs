@@ -10,6 +10,7 @@ mod documentation;
 mod fetch;
 mod format_1;
 mod library;
+mod multiple_allocation;
 mod one_instance;
 mod other_tools;
 mod own_data;

@@ -65,12 +65,15 @@ fn highs_agrees_with_hybrid_on_every_problem_and_on_distances_that_are_not_metri
         { generate = { nodes = 8 }, problem = "usahlp" },
         { generate = { nodes = 8 }, problem = "csaphmp", hubs = 3 },
         { file = "odd.txt", fixed_cost = [0, 300], capacity = 90, collection = 3, transfer = 0.75 },
+        { name = "free", generate = { nodes = 8 }, problem = "umahlp" },
+        { name = "three", generate = { nodes = 8 }, problem = "umaphmp", hubs = 3 },
+        { name = "odder", file = "odd.txt", problem = "umahlp", fixed_cost = 300, transfer = 0.75 },
     ]"#;
     let lab = Lab::new(&format!("repeats = 1\n{instances}\n{}", highs_methods()));
     let numbers: Vec<String> =
         (1..=72).map(|at: u32| (at.pow(3) % if at <= 36 { 11 } else { 47 }).to_string()).collect();
     lab.write("odd.txt", format!("6 {}", numbers.join(" ")));
-    assert_all_agree(&lab, 7);
+    assert_all_agree(&lab, 10);
     lab.hubsweep("export odd.txt --problem usaphmp --hubs 2").exits(0).prints("not metric");
 }
 

@@ -12,7 +12,15 @@ pub(crate) struct Factors {
     pub distribution: f64,
 }
 
-/// A single allocation hub location problem. Nodes are counted from 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Allocation {
+    /// All flow of a node goes through its one hub.
+    Single,
+    Multiple,
+}
+
+/// A hub location problem. Nodes are counted from 0. A [`Method`](crate::Method) only gets those with
+/// single allocation.
 ///
 /// It has no name and no reference value, so that no method can depend on them. Functions that
 /// take a node panic if it is not below [`nodes`](Self::nodes).
@@ -24,6 +32,7 @@ pub struct Instance {
     capacities: Vec<f64>,
     factors: Factors,
     hub_count: Option<usize>,
+    pub(crate) allocation: Allocation,
     outflows: Vec<f64>,
     inflows: Vec<f64>,
 }
@@ -43,9 +52,21 @@ impl Instance {
         let outflows = flows.chunks(n).map(|row| row.iter().sum()).collect();
         let mut inflows = vec![0.0; n];
         for row in flows.chunks(n) {
-            inflows.iter_mut().zip(row).for_each(|(sum, flow)| *sum += flow);
+            for (sum, flow) in inflows.iter_mut().zip(row) {
+                *sum += flow;
+            }
         }
-        Self { flows, distances, fixed_costs, capacities, factors, hub_count, outflows, inflows }
+        Self {
+            flows,
+            distances,
+            fixed_costs,
+            capacities,
+            factors,
+            hub_count,
+            allocation: Allocation::Single,
+            outflows,
+            inflows,
+        }
     }
 
     /// The number of nodes.
@@ -131,7 +152,11 @@ impl Instance {
 
     /// The hash of the numbers.
     pub(crate) fn id(&self) -> Id {
-        Hasher::new("hubsweep instance 1")
+        let purpose = match self.allocation {
+            Allocation::Single => "hubsweep instance 1",
+            Allocation::Multiple => "hubsweep multiple allocation 1",
+        };
+        Hasher::new(purpose)
             .integer(self.hub_count.unwrap_or(0) as u64)
             .numbers(&[self.collection(), self.transfer(), self.distribution()])
             .numbers(&self.fixed_costs)

@@ -6,6 +6,7 @@ pub(crate) mod generate;
 mod info;
 mod instance;
 mod milp;
+pub(crate) mod multiple;
 mod names;
 mod network;
 mod pose;
@@ -19,8 +20,8 @@ pub(crate) mod testing;
 mod violation;
 
 pub(super) use info::Info;
-pub(crate) use instance::Factors;
 pub use instance::Instance;
+pub(crate) use instance::{Allocation, Factors};
 pub(crate) use network::Network;
 pub use single::Evaluation;
 use sites::Sites;

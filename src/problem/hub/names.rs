@@ -124,7 +124,9 @@ impl Spec {
             [only] if problem != Some(Variant::Csahlp) => {
                 (if hubs.is_some() { Variant::Csaphmp } else { Variant::Usahlp }, only, only)
             }
-            [] if problem.map_or(hubs.is_some(), |problem| problem == Variant::Usaphmp) => {
+            [] if problem
+                .map_or(hubs.is_some(), |problem| problem == problem.with_given_hubs()) =>
+            {
                 (Variant::Usaphmp, Tightness::Loose, Tightness::Loose)
             }
             _ => return None,

@@ -1,7 +1,10 @@
 //! A solution laid out on its sites, for a map or a table of hubs.
 
-use super::{Sites, single};
-use crate::problem::{InstanceInfo, Solution};
+use std::sync::Arc;
+
+use super::{Instance, Sites, multiple, single};
+use crate::error::Result;
+use crate::problem::{InstanceData, InstanceInfo, Solution};
 
 /// Nodes count from 0.
 pub(crate) struct Network<'a> {
@@ -9,21 +12,54 @@ pub(crate) struct Network<'a> {
     pub hubs: Vec<usize>,
     /// The flow that each node collects; zero on spokes.
     pub loads: Vec<f64>,
-    /// Each node with its hub, in the order of the nodes.
+    /// Each node with each hub that it uses, in the order of the nodes.
     pub links: Vec<(usize, usize)>,
 }
 
 impl<'a> Network<'a> {
-    /// `None` unless it is the solution of a hub problem.
-    pub(crate) fn of(info: &'a InstanceInfo, solution: &Solution) -> Option<Self> {
-        let sites = &info.hub.as_ref()?.sites;
-        let allocation = indices(&solution.allocation, info.size)?;
-        (allocation.len() == info.size).then(|| Self {
+    /// `None` unless it is the solution of a hub problem. Only routes need the `data`.
+    pub(crate) fn of(
+        info: &'a InstanceInfo,
+        solution: &Solution,
+        data: impl FnOnce() -> Result<Arc<dyn InstanceData>>,
+    ) -> Result<Option<Self>> {
+        let Some(sites) = info.hub.as_ref().map(|hub| &hub.sites) else { return Ok(None) };
+        let [allocation, hubs] =
+            [&solution.allocation, &solution.hubs].map(|numbers| indices(numbers, info.size));
+        Ok(match allocation.zip(hubs) {
+            Some((allocation, _)) if allocation.len() == info.size => {
+                Some(Self::allocated(sites, allocation))
+            }
+            Some((_, hubs)) if !hubs.is_empty() => {
+                data()?.into_hub().map(|instance| Self::routed(sites, &instance, hubs))
+            }
+            _ => None,
+        })
+    }
+
+    fn allocated(sites: &'a Sites, allocation: Vec<usize>) -> Self {
+        Self {
             sites,
             hubs: single::hubs(&allocation).collect(),
             loads: single::loads(&allocation, |node| sites.outflows[node]),
             links: allocation.into_iter().enumerate().collect(),
-        })
+        }
+    }
+
+    /// A node uses the hubs that collect its flow, and those that deliver to it.
+    fn routed(sites: &'a Sites, instance: &Instance, hubs: Vec<usize>) -> Self {
+        let n = instance.nodes();
+        let (mut loads, mut is_used) = (vec![0.0; n], vec![false; n * n]);
+        for origin in 0..n {
+            for (destination, route) in multiple::routes_from(instance, origin, &hubs).enumerate() {
+                let flow = instance.flow(origin, destination);
+                loads[route.first] += flow;
+                is_used[origin * n + route.first] |= flow > 0.0;
+                is_used[destination * n + route.last] |= flow > 0.0;
+            }
+        }
+        let links = (0..n * n).filter(|&at| is_used[at]).map(|at| (at / n, at % n)).collect();
+        Self { sites, hubs, loads, links }
     }
 
     /// The nodes that use a hub.

@@ -29,7 +29,7 @@ impl Spec {
         }
         let reading =
             Reading { summary: self.summary(&parts, total, factors), doubts: parts.doubts };
-        let instance = Instance::new(
+        let mut instance = Instance::new(
             parts.flows,
             distances,
             fixed_costs,
@@ -37,6 +37,7 @@ impl Spec {
             factors,
             self.hubs,
         );
+        instance.allocation = self.problem.allocation();
         let sites = Sites {
             names: parts.names,
             positions: parts
@@ -105,9 +106,10 @@ impl Spec {
         }
         let given = self.column(self.fixed_cost, &self.fixed_file, parts.nodes, "fixed cost")?;
         given.or(parts.fixed_costs.take()).ok_or_else(|| {
-            self.lacks("fixed costs", parts).help(
-                "set `fixed_cost` or `fixed_file`, or set `problem` to \"usaphmp\" with `hubs`",
-            )
+            self.lacks("fixed costs", parts).help(format!(
+                "set `fixed_cost` or `fixed_file`, or set `problem` to {:?} with `hubs`",
+                self.problem.with_given_hubs().name()
+            ))
         })
     }
 

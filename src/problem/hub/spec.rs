@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::benchmark::{self, Benchmark, ap, cab};
 use super::generate::Generator;
-use super::{Instance, Sites};
+use super::{Allocation, Instance, Sites};
 use crate::error::{Error, Result};
 use crate::problem::Reading;
 use crate::problem::Reference;
@@ -17,14 +17,18 @@ pub(crate) enum Variant {
     Usahlp,
     Usaphmp,
     Csaphmp,
+    Umahlp,
+    Umaphmp,
 }
 
 impl Variant {
-    pub(crate) const ALL: [(&str, Self); 4] = [
+    pub(crate) const ALL: [(&str, Self); 6] = [
         ("csahlp", Self::Csahlp),
         ("usahlp", Self::Usahlp),
         ("usaphmp", Self::Usaphmp),
         ("csaphmp", Self::Csaphmp),
+        ("umahlp", Self::Umahlp),
+        ("umaphmp", Self::Umaphmp),
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -37,7 +41,20 @@ impl Variant {
 
     /// The others fix the number of hubs instead.
     pub(crate) fn has_fixed_costs(self) -> bool {
-        matches!(self, Self::Csahlp | Self::Usahlp)
+        matches!(self, Self::Csahlp | Self::Usahlp | Self::Umahlp)
+    }
+
+    /// Its nearest relative that fixes the number of hubs and needs no further data.
+    pub(super) fn with_given_hubs(self) -> Self {
+        if self.allocation() == Allocation::Single { Self::Usaphmp } else { Self::Umaphmp }
+    }
+
+    pub(in crate::problem) fn allocation(self) -> Allocation {
+        if matches!(self, Self::Umahlp | Self::Umaphmp) {
+            Allocation::Multiple
+        } else {
+            Allocation::Single
+        }
     }
 }
 
@@ -194,10 +211,10 @@ impl Spec {
     fn check_hubs(&self) -> Result<()> {
         let problem = self.problem.name();
         match (self.problem.has_fixed_costs(), self.hubs) {
-            (true, Some(_)) => {
-                Err(Error::new(format!("`{problem}` chooses the number of hubs itself"))
-                    .help("remove `hubs`, or set `problem` to \"usaphmp\" or \"csaphmp\""))
-            }
+            (true, Some(_)) => Err(Error::new(format!(
+                "`{problem}` chooses the number of hubs itself"
+            ))
+            .help("remove `hubs`, or set `problem` to \"usaphmp\", \"csaphmp\" or \"umaphmp\"")),
             (false, None) => {
                 Err(Error::new(format!("`{problem}` needs the number of hubs")).help("set `hubs`"))
             }

@@ -4,9 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::milp::Milp;
 use super::violation::Violation;
-use super::{Info, Instance, Spec, exchange, single};
+use super::{Allocation, Info, Instance, Spec, exchange, milp, multiple, single};
 use crate::error::Result;
 use crate::problem::answer::{Claim, Form};
 use crate::problem::read::ReferenceTable;
@@ -56,19 +55,22 @@ impl InstanceData for Instance {
     fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
             Format::Instance => exchange::write_instance(self, out),
-            Format::Lp => Milp::new(self).write_lp(out),
-            Format::Mps => Milp::new(self).write_mps(out),
+            Format::Lp => milp::of(self).write_lp(out),
+            Format::Mps => milp::of(self).write_mps(out),
         }
     }
 
     fn answer_form(&self) -> Form {
-        Form::Allocation
+        match self.allocation {
+            Allocation::Single => Form::Allocation,
+            Allocation::Multiple => Form::Hubs,
+        }
     }
 
     fn check(&self, claim: &Claim, first_node: usize) -> Result<(f64, Solution), Rejection> {
         let nodes = claim.nodes(first_node);
         match self.price(&nodes) {
-            Ok(cost) => Ok((cost, Solution::of_allocation(&nodes))),
+            Ok(cost) => Ok((cost, Solution::of(self.answer_form(), &nodes))),
             Err(violation) => Err(Rejection {
                 why: violation.to_string(),
                 is_malformed: violation.is_malformed(),
@@ -99,10 +101,16 @@ impl InstanceData for Instance {
 
 impl Instance {
     fn price(&self, nodes: &[usize]) -> Result<f64, Violation> {
-        single::check(self, nodes)
+        match self.allocation {
+            Allocation::Single => single::check(self, nodes),
+            Allocation::Multiple => multiple::check(self, nodes),
+        }
     }
 
     fn is_deliberate(&self, nodes: &[usize]) -> bool {
-        single::is_deliberate(self, nodes)
+        match self.allocation {
+            Allocation::Single => single::is_deliberate(self, nodes),
+            Allocation::Multiple => multiple::is_deliberate(self, nodes),
+        }
     }
 }

@@ -48,6 +48,13 @@ pub(crate) fn awkward(nodes: usize, hub_count: Option<usize>, seed: u64) -> Inst
     Instance::new(flows, distances, fixed_costs, capacities, factors, hub_count)
 }
 
+/// The same numbers without their capacities.
+pub(crate) fn with_multiple_allocation(instance: Instance) -> Instance {
+    let mut free = altered(&instance, |from, to| instance.distance(from, to), |_| f64::INFINITY);
+    free.allocation = super::Allocation::Multiple;
+    free
+}
+
 /// `instance` with other distances and capacities.
 pub(crate) fn altered(
     instance: &Instance,

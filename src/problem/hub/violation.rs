@@ -6,20 +6,28 @@ use std::fmt;
 pub(crate) enum Violation {
     Length { found: usize, nodes: usize },
     NoSuchNode { node: usize, nodes: usize },
+    NoSuchHub { place: usize, nodes: usize },
+    Repeated { hub: usize },
     NotAHub { node: usize, hub: usize },
     HubCount { found: usize, wanted: usize },
     Overload { hub: usize, load: f64, capacity: f64 },
 }
 
 impl Violation {
-    /// Whether it is not even an allocation of this instance's nodes.
+    /// Whether it does not even have the shape of a solution.
     pub(crate) fn is_malformed(&self) -> bool {
-        matches!(self, Self::Length { .. } | Self::NoSuchNode { .. })
+        matches!(
+            self,
+            Self::Length { .. }
+                | Self::NoSuchNode { .. }
+                | Self::NoSuchHub { .. }
+                | Self::Repeated { .. }
+        )
     }
 
     /// Whether counting nodes from another number could be the cause.
     pub(crate) fn suggests_miscounting(&self) -> bool {
-        matches!(self, Self::NoSuchNode { .. } | Self::NotAHub { .. })
+        matches!(self, Self::NoSuchNode { .. } | Self::NoSuchHub { .. } | Self::NotAHub { .. })
     }
 }
 
@@ -32,6 +40,14 @@ impl fmt::Display for Violation {
             Self::NoSuchNode { node, nodes } => {
                 write!(f, "the hub of node {} is not one of the {nodes} nodes", node + 1)
             }
+            Self::NoSuchHub { place, nodes } => {
+                write!(f, "entry {} of the hubs is not one of the {nodes} nodes", place + 1)
+            }
+            Self::Repeated { hub } => write!(
+                f,
+                "hub {} is listed twice; list the hubs, not the hub of each node",
+                hub + 1
+            ),
             Self::NotAHub { node, hub } => {
                 write!(f, "node {} is allocated to node {}, which is not a hub", node + 1, hub + 1)
             }

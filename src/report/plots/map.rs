@@ -30,7 +30,10 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
         };
         let record = records.read(best)?;
         let instance = &analysis.campaign.instances[job.instance];
-        let Some(network) = Network::of(&instance.info, &record.solution) else { continue };
+        let Some(network) = Network::of(&instance.info, &record.solution, || instance.take_data())?
+        else {
+            continue;
+        };
         let map = Map::new(network);
         let sketch = if map.network.sites.is_sketch {
             " The data has no coordinates, so positions only imitate its distances."

@@ -3,13 +3,9 @@ use std::sync::atomic::AtomicBool;
 use proptest::prelude::*;
 
 use super::search;
-use crate::digest::Hasher;
 use crate::problem::hub::{Instance, Tightness, single, testing};
+use crate::search::testing::{fingerprint, stream};
 use crate::search::*;
-
-pub(super) fn stream(seed: u64) -> [u8; 32] {
-    Hasher::new("test").integer(seed).finish()
-}
 
 /// Lends a run without limits to `body`.
 pub(super) fn with_run(
@@ -34,7 +30,7 @@ fn solve(kind: &str, tables: &Tables, budget: Budget, target: Option<f64>) -> Fo
     let method = registry.get(kind).unwrap();
     let settings = Parameter::defaults(&method.parameters());
     search(
-        method.as_ref(),
+        &**method,
         tables,
         Task {
             settings: &settings,
@@ -49,24 +45,6 @@ fn solve(kind: &str, tables: &Tables, budget: Budget, target: Option<f64>) -> Fo
 
 fn evaluations(most: u64) -> Budget {
     Budget { evaluations: Some(most), ..Budget::default() }
-}
-
-/// Every bit of every improvement's cost, and when it came.
-fn fingerprint(found: Found) -> String {
-    let end = found.trace.last().unwrap();
-    let hasher = Hasher::new("test").integer(found.evaluations);
-    let bound = found.proof.and_then(|proof| proof.bound);
-    let hasher = bound.into_iter().fold(hasher, |hasher, bound| hasher.numbers(&[bound]));
-    let hasher = found.trace.ending_with(end).iter().fold(hasher, |hasher, point| {
-        hasher.integer(point.evaluations.unwrap()).numbers(&[point.cost])
-    });
-    found
-        .solution
-        .iter()
-        .fold(hasher, |hasher, &hub| hasher.integer(hub as u64))
-        .finish_id()
-        .to_string()[..8]
-        .to_owned()
 }
 
 /// If this fails, a method's results have changed. Raise its revision, so that stored runs are
@@ -85,7 +63,7 @@ fn each_revision_gives_its_pinned_results_on_every_instruction_set() {
         let all_tables =
             [testing::generated(43, Tightness::Tight, 1), testing::awkward(14, Some(3), 1)]
                 .map(|instance| Tables::new(instance, simd));
-        let result = |method: &std::sync::Arc<dyn Method>| {
+        let result = |method: &Native| {
             let prints = all_tables
                 .each_ref()
                 .map(|tables| fingerprint(solve(method.kind(), tables, Budget::default(), None)));
@@ -120,11 +98,10 @@ fn a_budget_of_evaluations_is_used_up_and_never_passed() {
 
 #[test]
 fn one_method_of_a_user_may_still_be_called_exact() {
-    let (mut registry, own): (_, std::sync::Arc<dyn Method>) =
-        (Registry::default(), std::sync::Arc::new(Exact));
-    registry.add(own.clone()).unwrap();
-    assert!(std::sync::Arc::ptr_eq(registry.get("exact").unwrap(), &own));
-    assert!(registry.add(own).is_err());
+    let mut registry = Registry::default();
+    registry.add(Exact).unwrap();
+    assert!(registry.get("exact").unwrap().multiple.is_none());
+    assert!(registry.add(Exact).is_err());
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Milp, Sense};
+use super::{Formulation, Sense};
 
-impl Milp<'_> {
+impl dyn Formulation + '_ {
     pub(crate) fn write_lp(&self, out: &mut dyn Write) -> io::Result<()> {
         write!(out, "\\ {}\nMinimize\n cost:", self.title())?;
         self.write_sum(

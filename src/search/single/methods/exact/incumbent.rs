@@ -3,10 +3,8 @@
 use super::subproblem::{FORBIDDEN, Subproblem};
 use crate::problem::hub::single;
 use crate::search::single::methods::hybrid::Walk;
+use crate::search::tree::TOLERANCE;
 use crate::search::{Run, Stop, Tables};
-
-/// What is cut off may be better than the incumbent by this share, a tenth of what a proof allows.
-const TOLERANCE: f64 = 1e-9;
 
 pub(super) struct Incumbent<'a> {
     tables: &'a Tables,

@@ -18,10 +18,10 @@ mod subproblem;
 #[cfg(test)]
 mod tests;
 mod transfer;
-mod tree;
 
 use super::hybrid;
 use crate::problem::hub::single;
+use crate::search::tree::{self, Branch, Tree};
 use crate::search::{Method, Parameter, Run, Stop, Tables};
 use ascent::Ascent;
 use decisions::{Contradiction, Decisions};
@@ -29,7 +29,6 @@ use incumbent::Incumbent;
 use relaxation::Multipliers;
 use subproblem::Subproblem;
 use transfer::Transfer;
-use tree::{Branch, Tree};
 
 /// The rounds of `hybrid` without a new best after which the proof begins.
 const FIRST_PATIENCE: usize = 10;
@@ -122,10 +121,18 @@ fn plain_bound(tables: &Tables) -> f64 {
     (fixed + cheapest.iter().sum::<f64>()) * (1.0 - 1e-9)
 }
 
+impl tree::Subproblem for Subproblem {
+    type Decision = decisions::Decision;
+
+    fn bytes(&self) -> usize {
+        Subproblem::bytes(self)
+    }
+}
+
 struct Search<'a> {
     tables: &'a Tables,
     incumbent: Incumbent<'a>,
-    tree: Tree,
+    tree: Tree<Subproblem>,
     /// A usual distance from a node to its hub.
     length: f64,
 }
@@ -140,12 +147,13 @@ impl Search<'_> {
         loop {
             run.tally.count_tree_node();
             if let Ok((problem, bound)) = next
-                && let Some((problem, bound)) = self.tighten(problem, bound, run)?
+                && let Some((mut problem, bound)) = self.tighten(problem, bound, run)?
             {
                 if !self.tree.has_room_for(&problem) {
                     return Ok(false);
                 }
                 let decisions = branching::choose(&problem);
+                problem.transfer.rest();
                 self.tree.add(problem, decisions, bound);
             }
             run.tally.raise_bound(self.tree.lowest_bound().min(self.incumbent.cutoff()));
@@ -160,7 +168,7 @@ impl Search<'_> {
         }
     }
 
-    fn next_branch(&mut self) -> Option<Branch> {
+    fn next_branch(&mut self) -> Option<Branch<Subproblem>> {
         let (cutoff, dives) = (self.incumbent.cutoff(), self.incumbent.allocation.is_empty());
         std::iter::from_fn(|| self.tree.take(dives)).find(|branch| branch.bound < cutoff)
     }

@@ -4,7 +4,8 @@ use proptest::prelude::*;
 
 use super::Exact;
 use crate::problem::hub::{Tightness, single, testing};
-use crate::search::single::{search, tests};
+use crate::search::single::search;
+use crate::search::testing::stream;
 use crate::search::{Budget, Method, Parameter, Proof, Simd, Tables, Task, Value};
 
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +32,7 @@ fn solve(tables: &Tables, setup: Setup) -> (Option<f64>, Proof, u64) {
             ..Budget::default()
         },
         target: None,
-        stream: tests::stream(1),
+        stream: stream(1),
         interrupt: &AtomicBool::new(false),
         listener: None,
     };

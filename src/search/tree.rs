@@ -1,21 +1,28 @@
-//! The open nodes of the tree, within a limit on their memory.
+//! The open nodes of a branch and bound, within a limit on their memory.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use super::decisions::Decision;
-use super::subproblem::Subproblem;
+/// What is cut off may be better than the best by this share, a tenth of what a proof allows.
+pub(super) const TOLERANCE: f64 = 1e-9;
+
+pub(super) trait Subproblem {
+    /// What sets a child apart from its parent.
+    type Decision;
+
+    fn bytes(&self) -> usize;
+}
 
 /// A subproblem that is still to be made from its parent.
-pub(super) struct Branch {
-    pub parent: Rc<Subproblem>,
-    pub decision: Decision,
+pub(super) struct Branch<P: Subproblem> {
+    pub parent: Rc<P>,
+    pub decision: P::Decision,
     pub bound: f64,
 }
 
-pub(super) struct Tree {
+pub(super) struct Tree<P: Subproblem> {
     /// By their number.
-    branches: BTreeMap<u64, Branch>,
+    branches: BTreeMap<u64, Branch<P>>,
     /// Bounds are not negative, so their bits order as they do. Of equal ones the newest is first.
     by_bound: BTreeSet<(u64, std::cmp::Reverse<u64>)>,
     made: u64,
@@ -23,7 +30,7 @@ pub(super) struct Tree {
     most_bytes: usize,
 }
 
-impl Tree {
+impl<P: Subproblem> Tree<P> {
     pub(super) fn new(memory: usize) -> Self {
         // The allocator wastes up to a third, between subproblems of ever other sizes.
         let most_bytes = memory / 3 * 2;
@@ -31,18 +38,12 @@ impl Tree {
     }
 
     /// Whether there is room to keep this subproblem while a child of its size is worked on.
-    pub(super) fn has_room_for(&self, problem: &Subproblem) -> bool {
+    pub(super) fn has_room_for(&self, problem: &P) -> bool {
         self.bytes + 4 * problem.bytes() <= self.most_bytes
     }
 
     /// The first decision is taken first.
-    pub(super) fn add(
-        &mut self,
-        mut parent: Subproblem,
-        [first, second]: [Decision; 2],
-        bound: f64,
-    ) {
-        parent.transfer.rest();
+    pub(super) fn add(&mut self, parent: P, [first, second]: [P::Decision; 2], bound: f64) {
         self.bytes += parent.bytes();
         let (parent, bound) = (Rc::new(parent), bound.max(0.0) + 0.0);
         for decision in [second, first] {
@@ -54,7 +55,7 @@ impl Tree {
 
     /// The branch with the lowest bound. When memory gets short it is the newest, which soon frees
     /// some.
-    pub(super) fn take(&mut self, dives: bool) -> Option<Branch> {
+    pub(super) fn take(&mut self, dives: bool) -> Option<Branch<P>> {
         let number = if dives || self.bytes > self.most_bytes / 2 {
             *self.branches.last_key_value()?.0
         } else {

@@ -1,0 +1,55 @@
+//! A linear function of the open hubs that is never above the cost, and what follows from it.
+
+use super::subproblem::Fate;
+
+/// A set costs at least `base` and the `terms` of its hubs.
+#[derive(Clone)]
+pub(super) struct Cut {
+    pub base: f64,
+    pub terms: Vec<f64>,
+}
+
+impl Cut {
+    /// Any mean of two cuts is a cut, and a steadier one.
+    pub(super) fn blend(&mut self, other: &Self, share: f64) {
+        self.base += share * (other.base - self.base);
+        for (own, other) in self.terms.iter_mut().zip(&other.terms) {
+            *own += share * (other - *own);
+        }
+    }
+
+    /// Its lowest value on the sets that `fates` allow. A candidate that cannot go the other way
+    /// without lifting that to `cutoff` is decided.
+    pub(super) fn bound(&self, fates: &mut [Fate], hub_count: Option<usize>, cutoff: f64) -> f64 {
+        let with = |fate| (0..fates.len()).filter(|&hub| fates[hub] == fate).collect::<Vec<_>>();
+        let (open, mut free, terms) = (with(Fate::Open), with(Fate::Free), &self.terms);
+        free.sort_by(|&a, &b| terms[a].total_cmp(&terms[b]));
+        let wanted = match hub_count {
+            Some(count) => count.checked_sub(open.len()),
+            None => Some(free.partition_point(|&hub| terms[hub] < 0.0)),
+        };
+        let Some((chosen, others)) = wanted.and_then(|wanted| free.split_at_checked(wanted)) else {
+            return f64::INFINITY;
+        };
+        let summed = || open.iter().chain(chosen).map(|&hub| terms[hub]);
+        let rounding = (fates.len() + 4) as f64
+            * f64::EPSILON
+            * (self.base + summed().map(f64::abs).sum::<f64>());
+        let bound = self.base + summed().sum::<f64>() - rounding;
+        // With a fixed number of hubs, another has to make way or step in.
+        let [last_in, first_out] = match hub_count {
+            Some(_) => [
+                chosen.last().map_or(f64::NEG_INFINITY, |&hub| terms[hub]),
+                others.first().map_or(f64::INFINITY, |&hub| terms[hub]),
+            ],
+            None => [0.0; 2],
+        };
+        for &hub in chosen.iter().filter(|&&hub| bound + (first_out - terms[hub]) >= cutoff) {
+            fates[hub] = Fate::Open;
+        }
+        for &hub in others.iter().filter(|&&hub| bound + (terms[hub] - last_in) >= cutoff) {
+            fates[hub] = Fate::Closed;
+        }
+        bound
+    }
+}

@@ -1,0 +1,227 @@
+//! Sends each pair along its cheapest route with tolls, and adjusts the tolls on the way.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
+use crate::search::Stop;
+use crate::search::kernels::{Grid, LANES, blocks, load};
+use crate::search::multiple::Tables;
+use crate::search::multiple::tables::NO_ROUTE;
+use crate::search::run::Tally;
+
+type Block = [f64; LANES];
+
+/// The legs of the routes through a subproblem's candidates. Padding has no route.
+pub(super) struct Routing<'a> {
+    tables: &'a Tables,
+    /// By origin, or by destination, and then by hub.
+    collection: Grid,
+    delivery: Grid,
+    /// From a first hub to a destination without tolls: at the least, and by that hub alone.
+    onward: Grid,
+    direct: Grid,
+    /// By first hub and then by last hub, and the reverse.
+    transfer: Grid,
+    transfer_back: Grid,
+    /// Each pair's first and last hub in the pass before.
+    routes: Vec<[u16; 2]>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Pass<'a> {
+    /// Every toll falls, each pair is routed, and the tolls on its route rise: all by amounts that
+    /// depend on the hub. `falls` is padded.
+    Step { falls: &'a [f64], rises: &'a [f64] },
+    /// Each pair is routed as if its tolls were as low as they can be with no route gaining by it.
+    /// They stay as they are, since a route only gets dearer once all its rivals have risen.
+    Trim,
+}
+
+/// The sums of one pass over all pairs.
+pub(super) struct Takings {
+    /// What the routes cost with their tolls.
+    pub paid: f64,
+    /// For each hub, its tolls times their pairs' flows, whether or not they came through it.
+    pub tolls: Vec<f64>,
+    /// For each hub, the flow that has a toll there.
+    pub tolled_flow: Vec<f64>,
+}
+
+/// One pair's legs, and room for the same with tolls.
+struct Pair<'a> {
+    collection: &'a [Block],
+    delivery: &'a [Block],
+    onward: &'a [Block],
+    direct: &'a [Block],
+    transfer: &'a Grid,
+    route: &'a mut [u16; 2],
+    entry: &'a mut [Block],
+    exit: &'a mut [Block],
+    /// The first hubs that could beat the best route.
+    firsts: &'a mut Vec<usize>,
+}
+
+impl<'a> Routing<'a> {
+    pub(super) fn new(tables: &'a Tables, hubs: &[usize]) -> Self {
+        let (n, width) = (tables.nodes(), hubs.len().next_multiple_of(LANES));
+        let grid = |rows, leg: &dyn Fn(usize, usize) -> f64| {
+            Grid::from_fn(rows, width, |row, place| {
+                hubs.get(place).map_or(NO_ROUTE, |&hub| leg(row, hub))
+            })
+        };
+        let transfer_back = grid(hubs.len(), &|last, hub| tables.transfer(hub, hubs[last]));
+        let mut onward = Grid::new(n, width);
+        for to in 0..n {
+            let ends = hubs
+                .iter()
+                .enumerate()
+                .map(|(last, &hub)| (tables.delivery(hub, to), &transfer_back[last]));
+            tables.simd.lowest(&mut onward[to], ends);
+        }
+        Self {
+            tables,
+            collection: grid(n, &|origin, hub| tables.collection(origin, hub)),
+            delivery: grid(n, &|to, hub| tables.delivery(hub, to)),
+            onward,
+            direct: grid(n, &|to, hub| tables.transfer(hub, hub) + tables.delivery(hub, to)),
+            transfer: grid(hubs.len(), &|first, hub| tables.transfer(hubs[first], hub)),
+            transfer_back,
+            routes: vec![[0; 2]; n * n],
+        }
+    }
+
+    pub(super) fn pass(
+        &mut self,
+        all_tolls: &mut Grid,
+        kind: Pass,
+        tally: &mut Tally,
+    ) -> Result<Takings, Stop> {
+        let (n, width) = (self.tables.nodes(), self.collection[0].len() / LANES);
+        let mut rows = Grid::new(5, width * LANES);
+        let [entry, exit, trimmed, taken, tolled] =
+            rows.rows_mut(0).map(|row| &mut row.as_chunks_mut().0[..width]);
+        let (mut paid, mut firsts) = (0.0, Vec::new());
+        for origin in 0..n {
+            tally.check_in(origin)?;
+            let flows = self.tables.instance.flows_from(origin).iter().enumerate();
+            dispatch!(self.tables.simd.level, simd => {
+                let zero = f64x8::splat(simd, 0.0);
+                for (to, &flow) in flows.filter(|(_, flow)| **flow > 0.0) {
+                    let mut pair = Pair {
+                        collection: &self.collection[origin].as_chunks().0[..width],
+                        delivery: &self.delivery[to].as_chunks().0[..width],
+                        onward: &self.onward[to].as_chunks().0[..width],
+                        direct: &self.direct[to].as_chunks().0[..width],
+                        transfer: &self.transfer,
+                        route: &mut self.routes[origin * n + to],
+                        entry,
+                        exit,
+                        firsts: &mut firsts,
+                    };
+                    let mut tolls = &mut all_tolls[origin * n + to].as_chunks_mut().0[..width];
+                    match kind {
+                        Pass::Step { falls, .. } => {
+                            for (toll, fall) in tolls.iter_mut().zip(blocks(falls)) {
+                                (load(simd, toll) - load(simd, fall)).max(zero).store_array(toll);
+                            }
+                        }
+                        Pass::Trim => {
+                            trimmed.copy_from_slice(tolls);
+                            tolls = trimmed;
+                            pair.trim(simd, tolls, &self.transfer_back);
+                        }
+                    }
+                    paid += flow * pair.cheapest(simd, tolls);
+                    for at in 0..width {
+                        let toll = load(simd, &tolls[at]);
+                        (load(simd, &taken[at]) + toll * flow).store_array(&mut taken[at]);
+                        let flow = toll.simd_gt(zero).select(f64x8::splat(simd, flow), zero);
+                        (load(simd, &tolled[at]) + flow).store_array(&mut tolled[at]);
+                    }
+                    if let Pass::Step { rises, .. } = kind {
+                        let [first, last] = pair.route.map(usize::from);
+                        let tolls = tolls.as_flattened_mut();
+                        tolls[first] += rises[first];
+                        tolls[last] += if first == last { 0.0 } else { rises[last] };
+                    }
+                }
+            });
+        }
+        let [tolls, tolled_flow] = [taken, tolled].map(|sums| sums.as_flattened().to_vec());
+        Ok(Takings { paid, tolls, tolled_flow })
+    }
+}
+
+impl Pair<'_> {
+    /// The cost of the cheapest route, which replaces the earlier `route`. A hub that is both first
+    /// and last takes its toll once.
+    #[inline(always)]
+    fn cheapest<S: Simd>(&mut self, simd: S, tolls: &[Block]) -> f64 {
+        let (transfer, route, firsts) = (self.transfer, &mut *self.route, &mut *self.firsts);
+        let mut alone = f64x8::splat(simd, f64::MAX);
+        for (at, toll) in tolls.iter().enumerate() {
+            let entry = load(simd, &self.collection[at]) + load(simd, toll);
+            entry.store_array(&mut self.entry[at]);
+            (load(simd, &self.delivery[at]) + load(simd, toll)).store_array(&mut self.exit[at]);
+            alone = alone.min(entry + load(simd, &self.direct[at]));
+        }
+        let (entry, exit, direct) =
+            (self.entry.as_flattened(), self.exit.as_flattened(), self.direct.as_flattened());
+        let via = |first: usize, last: usize| entry[first] + transfer.at(first, last) + exit[last];
+        let (mut best, alone) = (via(route[0].into(), route[1].into()), alone.reduce_min());
+        if alone <= best {
+            let hub = entry.iter().zip(direct).position(|(entry, direct)| entry + direct == alone);
+            (best, *route) = (alone, [hub.unwrap_or(0) as u16; 2]);
+        }
+        firsts.clear();
+        for at in 0..tolls.len() {
+            let least = load(simd, &self.entry[at]) + load(simd, &self.onward[at]);
+            let mut hopeful = least.simd_lt(f64x8::splat(simd, best)).to_bitmask();
+            while hopeful != 0 {
+                firsts.push(at * LANES + hopeful.trailing_zeros() as usize);
+                hopeful &= hopeful - 1;
+            }
+        }
+        let mut better_last = None;
+        for at in 0..tolls.len() {
+            let mut arrival = f64x8::splat(simd, NO_ROUTE);
+            for &first in firsts.iter() {
+                arrival =
+                    arrival.min(load(simd, &transfer[first].as_chunks().0[at]) + entry[first]);
+            }
+            let costs = arrival + load(simd, &self.exit[at]);
+            if costs.simd_lt(f64x8::splat(simd, best)).any_true() {
+                best = costs.reduce_min();
+                let lane = costs.simd_eq(f64x8::splat(simd, best)).to_bitmask().trailing_zeros();
+                better_last = Some(at * LANES + lane as usize);
+            }
+        }
+        if let Some(last) = better_last {
+            let first = firsts.iter().find(|&&first| via(first, last) == best);
+            *route = [first.copied().unwrap_or(last) as u16, last as u16];
+        }
+        best
+    }
+
+    /// Lowers each toll in turn, until a route through its hub is as cheap as the cheapest.
+    #[inline(always)]
+    fn trim<S: Simd>(&mut self, simd: S, tolls: &mut [Block], back: &Grid) {
+        let (cost, transfer) = (self.cheapest(simd, tolls), self.transfer);
+        for (hub, toll) in
+            tolls.as_flattened_mut().iter_mut().enumerate().filter(|(_, toll)| **toll > 0.0)
+        {
+            let [collection, delivery, direct] =
+                [self.collection, self.delivery, self.direct].map(|legs| legs.as_flattened()[hub]);
+            let mut others = f64x8::splat(simd, collection + direct);
+            let (onward, inward) =
+                (blocks(&transfer[hub]).zip(&*self.exit), blocks(&back[hub]).zip(&*self.entry));
+            for ((to, exit), (from, entry)) in onward.zip(inward) {
+                others = others.min(load(simd, to) + load(simd, exit) + collection);
+                others = others.min(load(simd, from) + load(simd, entry) + delivery);
+            }
+            *toll = toll.min(cost - others.reduce_min()).max(0.0);
+            self.entry.as_flattened_mut()[hub] = collection + *toll;
+            self.exit.as_flattened_mut()[hub] = delivery + *toll;
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! A node of the tree: the nodes that may still be hubs, and the multipliers reached so far.
+
+use crate::search::kernels::{Grid, LANES};
+use crate::search::multiple::Tables;
+use crate::search::tree;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fate {
+    Open,
+    Free,
+    Closed,
+}
+
+pub(super) struct Subproblem {
+    /// The candidates. All else is indexed by a place in this list.
+    pub hubs: Vec<usize>,
+    pub fates: Vec<Fate>,
+    /// How far each is open in the relaxation.
+    pub openness: Vec<f64>,
+    /// `tolls[origin * n + destination][hub]`: what a unit of the pair's flow pays to use the hub.
+    pub tolls: Grid,
+    /// The step of the tolls, as a share of the mean cost of a unit of flow.
+    pub boldness: f64,
+}
+
+impl Subproblem {
+    pub(super) fn root(tables: &Tables, boldness: f64) -> Self {
+        let n = tables.nodes();
+        let share = tables.instance.hub_count().unwrap_or(1) as f64 / n as f64;
+        Self {
+            hubs: (0..n).collect(),
+            fates: vec![Fate::Free; n],
+            openness: vec![share; n],
+            tolls: Grid::new(n * n, n),
+            boldness,
+        }
+    }
+
+    pub(super) fn root_bytes(nodes: usize) -> usize {
+        nodes * nodes * nodes.next_multiple_of(LANES) * size_of::<f64>()
+    }
+
+    /// A copy without the closed candidates, in which one more may be decided.
+    pub(super) fn narrowed(&self, decision: Option<(usize, Fate)>, tables: &Tables) -> Self {
+        let pairs = tables.nodes().pow(2);
+        let mut fates = self.fates.clone();
+        if let Some((place, fate)) = decision {
+            fates[place] = fate;
+        }
+        let kept: Vec<usize> =
+            (0..fates.len()).filter(|&place| fates[place] != Fate::Closed).collect();
+        let mut tolls = Grid::new(pairs, kept.len());
+        for pair in 0..pairs {
+            let old = &self.tolls[pair];
+            for (toll, &place) in tolls[pair].iter_mut().zip(&kept) {
+                *toll = if fates[place] == Fate::Open { 0.0 } else { old[place] };
+            }
+        }
+        Self {
+            hubs: kept.iter().map(|&place| self.hubs[place]).collect(),
+            fates: kept.iter().map(|&place| fates[place]).collect(),
+            openness: kept.iter().map(|&place| self.openness[place]).collect(),
+            tolls,
+            boldness: self.boldness,
+        }
+    }
+
+    pub(super) fn places(&self, fate: Fate) -> impl Iterator<Item = usize> {
+        (0..self.fates.len()).filter(move |&place| self.fates[place] == fate)
+    }
+
+    pub(super) fn nodes(&self, fate: Fate) -> Vec<usize> {
+        self.places(fate).map(|place| self.hubs[place]).collect()
+    }
+}
+
+impl tree::Subproblem for Subproblem {
+    type Decision = (usize, Fate);
+
+    fn bytes(&self) -> usize {
+        size_of_val(self.tolls.values()) + 32 * self.hubs.len() + size_of::<Self>()
+    }
+}

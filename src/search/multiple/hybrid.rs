@@ -1,0 +1,223 @@
+//! `hybrid` without capacities or allocations: an iterated local search over the hub sets.
+//!
+//! A hub is closed, or replaced by one of the nodes near it. When that brings nothing, any node may
+//! open. Only the hubs near a change are looked at again.
+
+use rand::seq::SliceRandom;
+
+use super::tables::{NOISE, Tables};
+use crate::search::Stop;
+use crate::search::run::Tally;
+
+/// A round counts as two, and one more for each so many evaluations, so that the own rule ends in seconds.
+const EVALUATIONS_OF_A_ROUND: u64 = 80;
+
+/// On larger instances a random sample of this many nodes may open.
+const MOST_NEWCOMERS: usize = 256;
+
+/// The hubs around a change that it may have unsettled.
+const UNSETTLED: usize = 5;
+
+pub(in crate::search) fn search(tables: &Tables, tally: &mut Tally) -> Result<(), Stop> {
+    let (breadth, restart_after) = (tally.integer("breadth"), tally.integer("restart_after"));
+    Walk::new(tables, breadth, restart_after).until_idle(tally.integer("patience"), tally)
+}
+
+#[derive(Clone)]
+struct HubSet {
+    hubs: Vec<usize>,
+    /// Those that are still to be looked at.
+    unsettled: Vec<usize>,
+    cost: f64,
+}
+
+/// The search from round to round, which `exact` takes up now and then.
+pub(super) struct Walk<'a> {
+    tables: &'a Tables,
+    breadth: usize,
+    restart_after: usize,
+    current: Option<HubSet>,
+    stalled: usize,
+}
+
+impl<'a> Walk<'a> {
+    pub(super) fn with_defaults(tables: &'a Tables) -> Self {
+        Self::new(tables, 32, 15)
+    }
+
+    fn new(tables: &'a Tables, breadth: usize, restart_after: usize) -> Self {
+        Self { tables, breadth, restart_after, current: None, stalled: 0 }
+    }
+
+    /// Makes rounds until `patience` in a row bring no new best.
+    pub(super) fn until_idle(&mut self, patience: usize, tally: &mut Tally) -> Result<(), Stop> {
+        let mut idle = 0;
+        while idle < patience {
+            let (best_before, evaluations_before) = (tally.best_cost(), tally.evaluations());
+            let start = match &self.current {
+                Some(current) => self.perturbed(current.clone(), tally),
+                None => self.random(tally),
+            };
+            let found = self.descend(start, tally)?;
+            let to_beat = self.current.as_ref().map_or(f64::INFINITY, |current| current.cost);
+            self.stalled = if is_lower(found.cost, to_beat) { 0 } else { self.stalled + 1 };
+            // Each hub deserves its turn at being perturbed.
+            if self.stalled >= self.restart_after.max(self.restart_after * found.hubs.len() / 5) {
+                (self.current, self.stalled) = (None, 0);
+            } else if found.cost <= to_beat {
+                self.current = Some(found);
+            }
+            let rounds = 2 + (tally.evaluations() - evaluations_before) / EVALUATIONS_OF_A_ROUND;
+            idle = if tally.best_cost() < best_before { 0 } else { idle + rounds as usize };
+        }
+        Ok(())
+    }
+
+    /// Descends from a set of somebody else's.
+    pub(super) fn improve(&mut self, hubs: Vec<usize>, tally: &mut Tally) -> Result<(), Stop> {
+        self.descend(HubSet { unsettled: hubs.clone(), hubs, cost: f64::INFINITY }, tally).map(drop)
+    }
+
+    fn random(&self, tally: &mut Tally) -> HubSet {
+        let mut hubs: Vec<usize> = (0..self.tables.nodes()).collect();
+        hubs.shuffle(&mut tally.rng);
+        hubs.truncate(self.tables.instance.hub_count().unwrap_or(1 + tally.random_below(4)));
+        HubSet { unsettled: hubs.clone(), hubs, cost: f64::INFINITY }
+    }
+
+    /// Up to three hubs from one area close, and others open, most of them nearby.
+    fn perturbed(&self, mut set: HubSet, tally: &mut Tally) -> HubSet {
+        let centre = set.hubs[tally.random_below(set.hubs.len())];
+        let closing = (1 + tally.random_below(3)).min(set.hubs.len());
+        let opening = match self.tables.instance.hub_count() {
+            Some(_) => closing,
+            None => (closing + tally.random_below(3) - 1).max(1),
+        };
+        for hub in self.nearest(centre, set.hubs.clone(), closing) {
+            self.change(&mut set, Some(hub), None);
+        }
+        for _ in 0..opening {
+            let (spokes, draws) = (self.spokes(&set), 1 + tally.random_below(set.hubs.len() + 2));
+            if !spokes.is_empty() {
+                let drawn = (0..draws).map(|_| spokes[tally.random_below(spokes.len())]).collect();
+                self.change(&mut set, None, self.nearest(centre, drawn, 1).pop());
+            }
+        }
+        set
+    }
+
+    fn descend(&self, mut set: HubSet, tally: &mut Tally) -> Result<HubSet, Stop> {
+        set.cost = self.tables.price(&set.hubs, &[], tally)?.alone;
+        self.tables.offer(&set.hubs, set.cost, tally)?;
+        loop {
+            while !set.unsettled.is_empty() {
+                let hub = set.unsettled.swap_remove(tally.random_below(set.unsettled.len()));
+                if self.replace(&mut set, hub, tally)? && self.is_current(&set) {
+                    return Ok(HubSet { unsettled: Vec::new(), ..set });
+                }
+            }
+            if !self.open_anywhere(&mut set, tally)? {
+                return Ok(set);
+            }
+        }
+    }
+
+    /// Whether the descent is back where it started from.
+    fn is_current(&self, set: &HubSet) -> bool {
+        self.current.as_ref().is_some_and(|current| {
+            current.hubs.len() == set.hubs.len()
+                && set.hubs.iter().all(|hub| current.hubs.contains(hub))
+        })
+    }
+
+    /// Replaces the hub by a node near it, or closes it, if that is better.
+    fn replace(&self, set: &mut HubSet, hub: usize, tally: &mut Tally) -> Result<bool, Stop> {
+        let newcomers = self.nearest(hub, self.spokes(set), self.breadth);
+        let prices = self.tables.price(&without(&set.hubs, hub), &newcomers, tally)?;
+        let closing = self.tables.instance.hub_count().is_none().then_some((None, prices.alone));
+        match cheapest(newcomers.into_iter().map(Some).zip(prices.with).chain(closing)) {
+            Some((opened, cost)) => self.take_if_better(set, Some(hub), opened, cost, tally),
+            None => Ok(false),
+        }
+    }
+
+    /// Opens the best node of all. Where their number is fixed, the least useful hub closes.
+    fn open_anywhere(&self, set: &mut HubSet, tally: &mut Tally) -> Result<bool, Stop> {
+        let mut newcomers = self.spokes(set);
+        newcomers.shuffle(&mut tally.rng);
+        newcomers.truncate(MOST_NEWCOMERS);
+        let prices = self.tables.price(&set.hubs, &newcomers, tally)?;
+        let Some((opened, cost)) = cheapest(newcomers.into_iter().zip(prices.with)) else {
+            return Ok(false);
+        };
+        if self.tables.instance.hub_count().is_none() && is_lower(cost, set.cost) {
+            return self.take_if_better(set, None, Some(opened), cost, tally);
+        }
+        let mut swaps = Vec::new();
+        for &hub in &set.hubs {
+            swaps.push((
+                hub,
+                self.tables.price(&without(&set.hubs, hub), &[opened], tally)?.with[0],
+            ));
+        }
+        match cheapest(swaps.into_iter()) {
+            Some((closed, cost)) => {
+                self.take_if_better(set, Some(closed), Some(opened), cost, tally)
+            }
+            None => Ok(false),
+        }
+    }
+
+    fn take_if_better(
+        &self,
+        set: &mut HubSet,
+        closed: Option<usize>,
+        opened: Option<usize>,
+        cost: f64,
+        tally: &mut Tally,
+    ) -> Result<bool, Stop> {
+        let is_better = is_lower(cost, set.cost);
+        if is_better {
+            self.change(set, closed, opened);
+            set.cost = cost;
+            self.tables.offer(&set.hubs, cost, tally)?;
+        }
+        Ok(is_better)
+    }
+
+    fn change(&self, set: &mut HubSet, closed: Option<usize>, opened: Option<usize>) {
+        set.hubs.retain(|&hub| Some(hub) != closed);
+        set.unsettled.retain(|&hub| Some(hub) != closed);
+        set.hubs.extend(opened);
+        for place in closed.into_iter().chain(opened) {
+            for hub in self.nearest(place, set.hubs.clone(), UNSETTLED) {
+                if !set.unsettled.contains(&hub) {
+                    set.unsettled.push(hub);
+                }
+            }
+        }
+    }
+
+    fn spokes(&self, set: &HubSet) -> Vec<usize> {
+        (0..self.tables.nodes()).filter(|node| !set.hubs.contains(node)).collect()
+    }
+
+    fn nearest(&self, centre: usize, mut nodes: Vec<usize>, most: usize) -> Vec<usize> {
+        let distances = self.tables.instance.distances_from(centre);
+        nodes.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+        nodes.truncate(most);
+        nodes
+    }
+}
+
+fn is_lower(cost: f64, other: f64) -> bool {
+    cost < other * (1.0 - NOISE)
+}
+
+fn without(hubs: &[usize], closed: usize) -> Vec<usize> {
+    hubs.iter().copied().filter(|&hub| hub != closed).collect()
+}
+
+fn cheapest<T>(options: impl Iterator<Item = (T, f64)>) -> Option<(T, f64)> {
+    options.min_by(|a, b| a.1.total_cmp(&b.1))
+}

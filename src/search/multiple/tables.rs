@@ -1,0 +1,158 @@
+//! An instance as rows of costs, on which a set of hubs with one more takes O(n²) to price.
+
+use std::sync::Arc;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
+use crate::problem::hub::{Instance, multiple};
+use crate::search::Stop;
+use crate::search::kernels::{Grid, LANES, Simd, blocks, blocks_mut, load};
+use crate::search::run::Tally;
+
+/// The cost of a route that does not exist. It is finite, as it may meet a flow of 0.
+pub(super) const NO_ROUTE: f64 = 1e200;
+
+/// Costs that differ by less than this share differ by rounding.
+pub(super) const NOISE: f64 = 1e-11;
+
+pub(in crate::search) struct Tables {
+    pub(super) instance: Arc<Instance>,
+    pub(super) simd: Simd,
+    flows: Grid,
+    /// `delivery[m][j]`: what a unit pays from hub m to node j.
+    delivery: Grid,
+}
+
+/// The cost of a set, and of the set with each of some newcomers.
+pub(super) struct Prices {
+    pub alone: f64,
+    pub with: Vec<f64>,
+}
+
+impl Tables {
+    pub(in crate::search) fn new(instance: impl Into<Arc<Instance>>, simd: Simd) -> Self {
+        let instance = instance.into();
+        let n = instance.nodes();
+        Self {
+            flows: Grid::from_fn(n, n, |from, to| instance.flow(from, to)),
+            delivery: Grid::from_fn(n, n, |hub, to| {
+                instance.distribution() * instance.distance(hub, to)
+            }),
+            instance,
+            simd,
+        }
+    }
+
+    pub(super) fn nodes(&self) -> usize {
+        self.instance.nodes()
+    }
+
+    pub(super) fn collection(&self, origin: usize, hub: usize) -> f64 {
+        self.instance.collection() * self.instance.distance(origin, hub)
+    }
+
+    pub(super) fn transfer(&self, first: usize, last: usize) -> f64 {
+        self.instance.transfer() * self.instance.distance(first, last)
+    }
+
+    pub(super) fn delivery(&self, hub: usize, destination: usize) -> f64 {
+        self.delivery.at(hub, destination)
+    }
+
+    /// Keeps the set if it is the best so far. Its price is a sum of positive terms, and as exact as
+    /// the plain evaluator's.
+    pub(super) fn offer(&self, hubs: &[usize], cost: f64, tally: &mut Tally) -> Result<(), Stop> {
+        if cost < tally.best_cost() * (1.0 - NOISE) {
+            tally.keep(cost, hubs.iter().copied(), |hubs| {
+                multiple::check(&self.instance, hubs).ok()
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The set may be empty. It and each newcomer count as an evaluation.
+    pub(super) fn price(
+        &self,
+        hubs: &[usize],
+        newcomers: &[usize],
+        tally: &mut Tally,
+    ) -> Result<Prices, Stop> {
+        tally.spend(1 + newcomers.len())?;
+        let (n, simd, all) = (self.nodes(), self.simd, [hubs, newcomers].concat());
+        let transfers = Grid::from_fn(hubs.len(), all.len(), |k, m| self.transfer(hubs[k], all[m]));
+        // From each newcomer, through the best of the set, to each node.
+        let mut onward = Grid::new(newcomers.len(), n);
+        for (place, &newcomer) in newcomers.iter().enumerate() {
+            let routes =
+                hubs.iter().map(|&hub| (self.transfer(newcomer, hub), &self.delivery[hub]));
+            simd.lowest(&mut onward[place], routes);
+        }
+        let (mut arrivals, mut present) = (Grid::new(1, all.len()), Grid::new(1, n));
+        let (mut sums, mut alone) = (vec![[0.0; LANES]; newcomers.len()], [0.0; LANES]);
+        for origin in 0..n {
+            // The first set is priced whatever the time, so that every run has a solution.
+            if tally.evaluations() > 1 && n > 200 {
+                tally.check_in(origin)?;
+            }
+            let starts = hubs
+                .iter()
+                .enumerate()
+                .map(|(k, &hub)| (self.collection(origin, hub), &transfers[k]));
+            simd.lowest(&mut arrivals[0], starts);
+            let ends =
+                hubs.iter().zip(&arrivals[0]).map(|(&hub, &cost)| (cost, &self.delivery[hub]));
+            simd.lowest(&mut present[0], ends);
+            let (flows, present) = (&self.flows[origin], &present[0]);
+            dispatch!(simd.level, simd => {
+                let mut sum = load(simd, &alone);
+                for (flow, cost) in blocks(flows).zip(blocks(present)) {
+                    sum += load(simd, flow) * load(simd, cost);
+                }
+                sum.store_array(&mut alone);
+                for (place, &hub) in newcomers.iter().enumerate() {
+                    let first = self.collection(origin, hub);
+                    let last = arrivals.at(0, hubs.len() + place).min(first + self.transfer(hub, hub));
+                    let mut sum = load(simd, &sums[place]);
+                    let routes = blocks(&onward[place]).zip(blocks(&self.delivery[hub]));
+                    for ((flow, cost), (onward, delivery)) in blocks(flows).zip(blocks(present)).zip(routes) {
+                        let new = (load(simd, onward) + first).min(load(simd, delivery) + last);
+                        sum += load(simd, flow) * new.min(load(simd, cost));
+                    }
+                    sum.store_array(&mut sums[place]);
+                }
+            });
+        }
+        let fixed: f64 = hubs.iter().map(|&hub| self.instance.fixed_cost(hub)).sum();
+        let total = |lanes: &[f64; LANES]| fixed + lanes.iter().sum::<f64>();
+        let with = newcomers
+            .iter()
+            .zip(&sums)
+            .map(|(&hub, lanes)| total(lanes) + self.instance.fixed_cost(hub));
+        Ok(Prices {
+            alone: if hubs.is_empty() { f64::INFINITY } else { total(&alone) },
+            with: with.collect(),
+        })
+    }
+}
+
+impl Simd {
+    /// For each column, the lowest of the rows with their offsets.
+    #[inline]
+    pub(super) fn lowest<'a>(
+        self,
+        lowest: &mut [f64],
+        rows: impl Iterator<Item = (f64, &'a [f64])>,
+    ) {
+        dispatch!(self.level, simd => {
+            for block in blocks_mut(lowest) {
+                f64x8::splat(simd, NO_ROUTE).store_array(block);
+            }
+            for (offset, row) in rows {
+                for (lowest, value) in blocks_mut(lowest).zip(blocks(row)) {
+                    (load(simd, value) + offset).min(load(simd, lowest)).store_array(lowest);
+                }
+            }
+        });
+    }
+}

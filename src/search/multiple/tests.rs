@@ -1,0 +1,120 @@
+use std::sync::atomic::AtomicBool;
+
+use proptest::prelude::*;
+
+use super::Tables;
+use crate::problem::hub::{Instance, Tightness, multiple, testing};
+use crate::search::testing::{fingerprint, stream};
+use crate::search::{Budget, Found, Parameter, Registry, Simd, Task, Value};
+
+fn tables(instance: Instance, simd: Simd) -> Tables {
+    Tables::new(testing::with_multiple_allocation(instance), simd)
+}
+
+fn solve(
+    kind: &str,
+    tables: &Tables,
+    changed: &[(&str, Value)],
+    evaluations: Option<u64>,
+) -> Found {
+    let method = Registry::default().get(kind).unwrap().clone();
+    let mut settings = Parameter::defaults(&method.parameters());
+    settings.extend(changed.iter().map(|(name, value)| ((*name).into(), value.clone())));
+    let task = Task {
+        settings: &settings,
+        budget: &Budget { evaluations, stop_by_own_rule: true, ..Budget::default() },
+        target: None,
+        stream: stream(1),
+        interrupt: &AtomicBool::new(false),
+        listener: None,
+    };
+    super::search(method.multiple.unwrap(), tables, task)
+}
+
+fn cost(tables: &Tables, found: &Found) -> f64 {
+    multiple::check(&tables.instance, &found.solution).unwrap()
+}
+
+fn enumerated(instance: &Instance) -> f64 {
+    let hubs =
+        |set: usize| (0..instance.nodes()).filter(|node| set >> node & 1 == 1).collect::<Vec<_>>();
+    let costs =
+        (1..1 << instance.nodes()).filter_map(|set| multiple::check(instance, &hubs(set)).ok());
+    costs.reduce(f64::min).unwrap()
+}
+
+const UNAIDED: [(&str, Value); 1] = [("heuristic_share", Value::Number(0.0))];
+
+/// If this fails, a method's results have changed. Raise its revision, and then update its line.
+#[test]
+fn each_revision_gives_its_pinned_results_on_every_instruction_set() {
+    for simd in Simd::available() {
+        let all = [testing::generated(27, Tightness::Loose, 1), testing::awkward(14, Some(4), 1)]
+            .map(|instance| tables(instance, simd));
+        let line = |kind: &str| {
+            let prints = all.each_ref().map(|tables| fingerprint(solve(kind, tables, &[], None)));
+            format!(
+                "{kind} {} {}",
+                Registry::default().get(kind).unwrap().revision(),
+                prints.join(" ")
+            )
+        };
+        assert_eq!(
+            ["hybrid", "exact"].map(line),
+            ["hybrid 1 7ca0b116 46d32521", "exact 1 db199661 1a20da78"],
+            "with {}",
+            simd.name
+        );
+    }
+}
+
+#[test]
+fn too_little_memory_gives_up_the_proof_and_not_the_run() {
+    let tables = tables(testing::generated(20, Tightness::Loose, 2), Simd::chosen());
+    let (proven, short) = (
+        solve("exact", &tables, &[], None),
+        solve("exact", &tables, &[("memory", Value::Integer(0))], None),
+    );
+    assert!(proven.proof.unwrap().settles(Some(cost(&tables, &proven))));
+    assert!(
+        short.proof.unwrap().given_up && !short.proof.unwrap().settles(Some(cost(&tables, &short)))
+    );
+    assert_eq!(cost(&tables, &short), cost(&tables, &proven));
+}
+
+#[test]
+fn the_odd_instances_include_those_that_need_a_tree() {
+    let tree_nodes = |seed| {
+        solve("exact", &tables(testing::odd(9, seed), Simd::chosen()), &UNAIDED, None)
+            .proof
+            .unwrap()
+            .tree_nodes
+    };
+    assert!((0..60).filter(|&seed| tree_nodes(seed) > 2).count() >= 5);
+}
+
+proptest! {
+    #![proptest_config(testing::seeded(400))]
+
+    #[test]
+    fn both_methods_agree_with_enumeration_and_a_cut_run_keeps_a_valid_bound(
+        nodes in 1..=10_usize,
+        seed in 0..u64::MAX,
+        cut in 0.0..1.0,
+    ) {
+        let tables = tables(testing::odd(nodes, seed), Simd::chosen());
+        let optimum = enumerated(&tables.instance);
+        let is_optimal = |found: &Found| cost(&tables, found) <= optimum * (1.0 + 1e-8);
+        prop_assert!(is_optimal(&solve("hybrid", &tables, &[], None)));
+        for changed in [&UNAIDED[..], &[]] {
+            let found = solve("exact", &tables, changed, None);
+            let proof = found.proof.unwrap();
+            prop_assert!(is_optimal(&found) && proof.lower_bound() <= optimum, "{proof:?}");
+            prop_assert!(proof.settles(Some(cost(&tables, &found))));
+            let most = 1 + (cut * found.evaluations as f64) as u64;
+            let found = solve("exact", &tables, changed, Some(most));
+            prop_assert!(found.evaluations <= most && cost(&tables, &found) >= optimum);
+            prop_assert!(found.proof.unwrap().lower_bound() <= optimum);
+        }
+    }
+}
