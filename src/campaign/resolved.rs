@@ -42,6 +42,9 @@ struct ResolvedInstance {
     reference: Option<f64>,
     #[serde(default, skip_serializing_if = "Goal::is_usual")]
     goal: Goal,
+    /// Its revision.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    checker: Option<String>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -78,6 +81,7 @@ impl Campaign {
             problem: instance.info.problem.to_owned(),
             reference: instance.reference.map(|reference| reference.value),
             goal: instance.goal,
+            checker: instance.checker.as_ref().map(|checker| checker.revision.clone()),
         };
         let methods = self.methods.iter().map(ResolvedMethod::of).collect();
         Resolved {
@@ -118,18 +122,24 @@ impl Resolved {
         }
         let by_hash: HashMap<Id, &ResolvedInstance> =
             earlier.instances.iter().map(|old| (old.hash, old)).collect();
-        let names: HashSet<&str> = earlier.instances.iter().map(|old| old.name.as_str()).collect();
+        let by_name: HashMap<&String, &ResolvedInstance> =
+            earlier.instances.iter().map(|old| (&old.name, old)).collect();
         let stops = self.methods.iter().any(|method| method.budget.stop_at_reference);
-        for ResolvedInstance { name, hash, reference, goal, .. } in &self.instances {
+        for ResolvedInstance { name, hash, reference, goal, checker, .. } in &self.instances {
             changes.extend(match by_hash.get(hash) {
                 Some(old) => (stops && (old.reference, old.goal) != (*reference, *goal))
                     .then(|| format!("instance `{name}`: the cost that runs stop at changed")),
-                None if names.contains(name.as_str()) => {
-                    Some(format!("instance `{name}`: its numbers changed"))
-                }
-                None => Some(format!("instance `{name}` is new")),
+None => Some(match by_name.get(name).map(|old| &old.checker) {
+                    Some(Some(old)) if checker.as_ref().is_some_and(|now| now != old) => format!(
+                        "a checker changed; if it gives the same costs, keep the runs with `build = {old:?}` beside it"
+                    ),
+                    Some(old) if old != checker => "a checker was added or removed".to_owned(),
+                    Some(_) => format!("instance `{name}`: its numbers changed"),
+                    None => format!("instance `{name}` is new"),
+                }),
             });
         }
+        changes.dedup();
         for method in &self.methods {
             let was_renamed = |old: &&ResolvedMethod| {
                 old.kind == method.kind && self.methods.iter().all(|now| now.name != old.name)

@@ -17,7 +17,8 @@ command: an external program, given as `command = [\"./solver\", \"{instance}\",
  It takes any parameters.
  Placeholders: {instance}, {lp}, {mps}, {seed}, {time_limit}, {evaluations}, {workdir},
  {solution}, and each parameter.
- It prints a line like {\"allocation\": [3, 4, 3, 4]}.";
+ It prints a line like {\"allocation\": [3, 4, 3, 4]}; with multiple allocation
+ {\"hubs\": [3, 4]}; for any other problem {\"cost\": 41}, or text that `patterns` match.";
 
 impl Arguments {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {

@@ -146,14 +146,14 @@ fn dry_run(campaign: &mut Campaign, folder: &Folder, selection: &Selection) -> R
 /// What was read, once for all the instances that it holds for.
 fn readings(campaign: &Campaign) -> Vec<String> {
     const MOST_LISTED: usize = 40;
-    let same = campaign.instances.chunk_by(|a, b| a.info.reading.summary == b.info.reading.summary);
+    let same = campaign.instances.chunk_by(|a, b| a.summary() == b.summary());
     let line = |instances: &[InstanceEntry]| {
         let others = if instances.len() > 1 {
             format!(" and {} more", instances.len() - 1)
         } else {
             String::new()
         };
-        format!("instance `{}`{others}: {}", instances[0].name, instances[0].info.reading.summary)
+        format!("instance `{}`{others}: {}", instances[0].name, instances[0].summary())
     };
     let mut lines: Vec<String> = same.map(line).collect();
     if lines.len() > MOST_LISTED {

@@ -38,7 +38,7 @@ pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
             rows,
         ));
     }
-    blocks.extend(analysis.caveat());
+    blocks.extend(Some(analysis.caveats().join("\n")).filter(|caveats| !caveats.is_empty()));
     blocks.extend(analysis.open_gaps());
     let Verdict { headline, detail } = Verdict::of(analysis);
     blocks.push(format!("{headline}.\n{detail}"));

@@ -7,7 +7,7 @@ use super::solve::describe_cost;
 use super::{Exit, console};
 use crate::error::{Error, Result};
 use crate::problem::Rejection;
-use crate::problem::answer::Claim;
+use crate::problem::answer::{Claim, Form};
 use crate::problem::read::Text;
 use crate::search::Registry;
 
@@ -51,6 +51,11 @@ impl Arguments {
         };
         let Loaded { name, data, reference, goal, .. } = self.instance.load(registry)?;
         let form = data.answer_form();
+        if form == Form::Cost {
+            return Err(
+                Error::new(format!("hubsweep cannot read instance `{name}`")).help(form.remedy())
+            );
+        }
         let refuse = |error: Error| error.in_file(&text.path).help(form.remedy());
         let claim = Claim::of_file(&text.content, form).map_err(refuse)?;
         let (verdict, exit) = match data.check(&claim, 1) {

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use super::answer::{Claim, Form};
 use super::read::ReferenceTable;
 use super::{Format, Reference, Rejection, Solution, hub};
 use crate::digest::{Hasher, Id};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// How to get an instance.
 pub(crate) trait InstanceSpec: Send + Sync {
@@ -18,6 +19,8 @@ pub(crate) trait InstanceSpec: Send + Sync {
 
     /// Whether the user's file at `path` is one that it reads.
     fn reads(&self, path: &Path) -> bool;
+
+    fn possible_references(&self) -> RangeInclusive<f64>;
 
     /// Its row in the user's table, where the campaign calls it `name`.
     fn reference_in(&self, table: &ReferenceTable, name: &str) -> Result<Option<Reference>>;
@@ -60,6 +63,11 @@ impl InstanceInfo {
         self.hub.is_some().then_some(self.size)
     }
 
+    /// Whether its data can tell what a solution costs, rather than take a program's word.
+    pub(crate) fn has_evaluator(&self) -> bool {
+        self.hub.is_some()
+    }
+
     /// `None` unless it is a hub problem.
     pub(crate) fn allocation(&self) -> Option<hub::Allocation> {
         Some(self.hub.as_ref()?.spec.problem.allocation())
@@ -68,8 +76,10 @@ impl InstanceInfo {
     /// Refuses a format that it cannot be written in, or warns of what a solver may get wrong.
     pub(crate) fn check_format(&self, format: Format) -> Result<Option<String>> {
         match &self.hub {
-            Some(hub) if format != Format::Instance => hub.check_milp(),
-            _ => Ok(None),
+            _ if format == Format::Instance => Ok(None),
+            Some(hub) => hub.check_milp(),
+            None => Err(Error::new(format!("hubsweep cannot make a MILP of `{}`", self.problem))
+                .help("use {instance}, which is the file itself")),
         }
     }
 
@@ -91,6 +101,11 @@ impl dyn InstanceData {
 pub(crate) trait InstanceData: Any + Send + Sync {
     /// For an external program, in a format that [`InstanceInfo::check_format`] has allowed.
     fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()>;
+
+    /// The user's file, if that is just what [`write`](Self::write) gives.
+    fn source(&self) -> Option<&Path> {
+        None
+    }
 
     /// How an external program states a solution.
     fn answer_form(&self) -> Form;

@@ -12,8 +12,9 @@ use super::optimum::Optimum;
 use super::overtime::{is_late, is_overtime};
 use super::proofs::Prover;
 use crate::campaign::{Campaign, Config, InstanceEntry, RankBy};
+use crate::error::Result;
 use crate::stats::MISS_FACTOR;
-use crate::store::{Census, Entry, Stored};
+use crate::store::{Census, Entry, Records, RunRecord, Stored};
 use crate::tune::Findings;
 
 pub(crate) struct Analysis<'a> {
@@ -153,6 +154,26 @@ impl<'a> Analysis<'a> {
             &self.campaign.instances[job.instance],
             job.seed,
         )
+    }
+
+    /// The whole run, with the trace that its instance's objective gives.
+    pub(super) fn record(
+        &self,
+        job: &Job,
+        run: &Entry,
+        records: &mut Records,
+    ) -> Result<RunRecord> {
+        let mut record = records.read(run)?;
+        if self.configs[job.config].config.method.program().is_some() {
+            record.keep_improvements(self.optima[job.instance].goal.objective);
+        }
+        Ok(record)
+    }
+
+    /// The first run that has the job's Sol.
+    pub(super) fn best_run(&self, job: &Job) -> Option<&'a Entry> {
+        let sol = job.measures?.sol;
+        self.runs(job).find(|run| run.cost() == Some(sol))
     }
 
     pub(crate) fn label(&self, config: usize) -> String {

@@ -4,6 +4,7 @@ use super::Analysis;
 use super::comparison::{LEAST_INSTANCES, Pair};
 use super::format::p_value;
 use crate::campaign::RankBy;
+use crate::problem::ReferenceKind;
 use crate::words::count;
 
 pub(super) const SIGNIFICANCE: f64 = 0.05;
@@ -20,6 +21,9 @@ impl Verdict {
         if analysis.campaign.rank_by == RankBy::Time && analysis.configs.len() > 1 {
             verdict.detail += " Configs are compared by their time to the reference or the proof; \
                  a miss counts as ten times the limit.";
+        }
+        if analysis.has_unchecked_costs() && analysis.census.ok > 0 {
+            verdict.detail += " This goes by the solvers' own claims.";
         }
         let mut late =
             analysis.leaders.iter().filter(|&&config| analysis.configs[config].overtime > 0);
@@ -53,7 +57,10 @@ impl Verdict {
             );
         }
         if others == 0 {
-            let (standing, is_referenced) = (&analysis.configs[best], analysis.caveat().is_none());
+            let (standing, is_referenced) = (
+                &analysis.configs[best],
+                analysis.with_reference(ReferenceKind::CampaignBest) == 0,
+            );
             let (successes, success) = if is_referenced {
                 (standing.hits, "reached the reference")
             } else {

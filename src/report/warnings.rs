@@ -30,6 +30,7 @@ impl Analysis<'_> {
             "ended without a proof",
         ));
         warnings.extend(self.campaign.methods.iter().filter_map(|method| self.miscounting(method)));
+        warnings.extend(self.wrong_way());
         warnings.extend(self.overtime().take(MOST_OF_A_KIND));
         warnings.extend(self.contradictions().take(MOST_OF_A_KIND));
         warnings.extend(self.unfit_tolerance());
@@ -42,22 +43,6 @@ impl Analysis<'_> {
     /// Why stored runs of the campaign's programs are missing from an unfinished campaign.
     pub(super) fn left_out(&self) -> Vec<String> {
         if self.is_partial() { self.stored.left_out(self.campaign) } else { Vec::new() }
-    }
-
-    /// Says so if some optima and Gaps are only relative to the campaign's own best.
-    pub(crate) fn caveat(&self) -> Option<String> {
-        let unreferenced = self
-            .optima
-            .iter()
-            .filter_map(|optimum| optimum.reference)
-            .filter(|reference| reference.kind == ReferenceKind::CampaignBest)
-            .count();
-        (unreferenced > 0).then(|| {
-            format!(
-                "On {} without a reference, Gap and optima are relative to this campaign's best.",
-                count(unreferenced, "instance")
-            )
-        })
     }
 
     /// Counts some runs, and quotes the first.
@@ -103,6 +88,21 @@ impl Analysis<'_> {
                 method.name
             )
         })
+    }
+
+    fn wrong_way(&self) -> Option<String> {
+        let objective = |job: &Job| self.optima[job.instance].goal.objective;
+        let runs = self.jobs.iter().flat_map(|job| self.runs(job).map(move |run| (job, run)));
+        let mut trends = runs.filter_map(|(job, run)| {
+            Some((job, run.trend.filter(|&trend| trend != objective(job))?))
+        });
+        let (job, trend) = trends.next()?;
+        Some(format!(
+            "{} printed the worst cost last, and that one counts; first {}. If that cost is the best, set `objective = {:?}`, which needs no new runs",
+            count(1 + trends.count(), "run"),
+            self.name_of(job),
+            trend.name()
+        ))
     }
 
     fn overtime(&self) -> impl Iterator<Item = String> {

@@ -61,7 +61,7 @@ impl Attempt {
         });
     }
 
-    fn blank(status: Status) -> Self {
+    pub(super) fn blank(status: Status) -> Self {
         Self {
             status,
             message: None,

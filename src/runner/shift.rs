@@ -14,7 +14,7 @@ use super::{Observer, Options, Progress};
 use crate::campaign::{MethodEntry, Resolved};
 use crate::error::{Error, Result};
 use crate::search::Simd;
-use crate::store::{Folder, Journal, RunRecord, Shard, Sitting, Stored};
+use crate::store::{Folder, Journal, RunRecord, Shard, Sitting, Solutions, Stored};
 
 const TICK: Duration = Duration::from_millis(100);
 const SYNC_INTERVAL: Duration = Duration::from_secs(2);
@@ -46,6 +46,7 @@ pub(crate) struct Shift<'a> {
     is_parallel: bool,
     worker: Worker<'a>,
     journal: Journal,
+    solutions: Solutions<'a>,
     /// One for each method.
     watches: Vec<Watch<'a>>,
 }
@@ -74,6 +75,7 @@ impl<'a> Shift<'a> {
             has_wide_runs: methods.iter().any(|(method, _)| method.most_threads() > 1),
             is_parallel: threads > 1 || shard != Shard::WHOLE,
             journal: Journal::create(folder, sitting, stored)?,
+            solutions: Solutions::new(folder),
             worker: Worker {
                 #[cfg(unix)]
                 launcher: super::command::Launcher::new(folder, options.keeper_subcommand),
@@ -131,6 +133,7 @@ impl<'a> Shift<'a> {
             if let Some(mut record) = worker.run(&task)? {
                 record.program.wrote = watches[task.method].after_a_run();
                 journal.append(&record)?;
+                self.solutions.settle(record.config, &record, task.instance.subject.goal.objective);
                 supervisor.note(&task, &record);
                 done.fetch_add(1, Relaxed);
                 failed.fetch_add(

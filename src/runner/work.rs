@@ -94,6 +94,9 @@ impl Work {
         let check = configs.try_for_each(|(config, runs)| {
             if runs.contains(&true) { config.method.check_runnable() } else { Ok(()) }
         });
+        if self.count > 0 {
+            campaign.check_checkers()?;
+        }
         check.map_err(|error| error.in_file(&campaign.path))
     }
 

@@ -17,6 +17,8 @@ pub(crate) struct Entry {
     pub has_message: bool,
     pub has_claims: bool,
     pub is_exact: bool,
+    pub has_solution_file: bool,
+    pub trend: Option<Objective>,
     pub counts_from: Option<u8>,
     pub seconds: f64,
     pub cpu_seconds: f64,
@@ -49,6 +51,8 @@ impl Entry {
             has_message: run.message.is_some(),
             has_claims: run.program.claims.is_some(),
             is_exact: run.proof.is_some(),
+            has_solution_file: run.program.solution.is_some(),
+            trend: run.program.trend,
             counts_from: run.program.counts_from,
             seconds: run.seconds,
             cpu_seconds: run.cpu_seconds,
@@ -115,6 +119,8 @@ pub(super) struct Outline {
 pub(super) struct AccountOutline {
     claims: Option<ClaimsOutline>,
     counts_from: Option<u8>,
+    solution: Option<serde::de::IgnoredAny>,
+    trend: Option<Objective>,
     pub wrote: Vec<String>,
 }
 

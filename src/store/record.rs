@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Sitting;
 use crate::digest::Id;
 use crate::problem::answer::Figures;
-use crate::problem::{Solution, Target};
+use crate::problem::{Objective, Solution, Target};
 use crate::search::{Improvement, Proof};
 
 /// The first line is this, a space and the version. It has no checksum, so that it reads the
@@ -94,6 +94,18 @@ impl RunRecord {
         }
     }
 
+    /// Keeps the points of the trace that led to its end. A program's is stored for either objective.
+    pub(crate) fn keep_improvements(&mut self, objective: Objective) {
+        let Some(end) = self.trace.pop() else { return };
+        let mut best = f64::INFINITY;
+        self.trace.retain(|point| {
+            let loss = objective.loss(point.cost);
+            best = best.min(loss);
+            loss == best && loss > objective.loss(end.cost)
+        });
+        self.trace.push(end);
+    }
+
     /// The gist of its message, and where its log is.
     pub(crate) fn in_brief(&self) -> String {
         let log = self.program.log.as_ref().map(|log| format!(" (see {log})"));
@@ -132,6 +144,12 @@ pub(crate) struct Account {
     /// Relative to the output folder.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log: Option<String>,
+    /// The same of its solution, which is removed once its job has a better one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solution: Option<String>,
+    /// The objective under which the last of its different costs was the best.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trend: Option<Objective>,
     /// The tracked files that were found to be output when it ended.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub wrote: Vec<String>,

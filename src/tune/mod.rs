@@ -140,6 +140,7 @@ fn race(
         for (method, _) in methods.iter().filter(|(_, runs)| *runs > 0) {
             method.check_runnable().map_err(|error| error.in_file(&campaign.path))?;
         }
+        campaign.check_checkers()?;
         observer.note(&format!(
             "{}: racing on {}",
             campaign.name,

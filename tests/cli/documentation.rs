@@ -32,6 +32,12 @@ fn furnished() -> Lab {
         "campaigns/greedy.py",
         "scripts/highs_solver.py",
         "campaigns/highs_solver.py",
+        "campaigns/check.py",
+        "campaigns/solve.py",
+        "campaigns/models/a.lp",
+        "campaigns/instances/a.txt",
+        "bin/cbc",
+        "bin/glpsol",
         "bin/python3",
     ] {
         lab.write(script, "");

@@ -12,6 +12,8 @@ mod format_1;
 mod library;
 mod multiple_allocation;
 mod one_instance;
+#[cfg(unix)]
+mod other_problems;
 mod other_tools;
 mod own_data;
 #[cfg(unix)]

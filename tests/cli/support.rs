@@ -46,7 +46,11 @@ pub struct Lab {
 impl Lab {
     pub fn new(campaign: &str) -> Self {
         // Every test thereby shows that such a path does no harm.
-        let folder = tempfile::Builder::new().prefix("it's 100%j [a] $lab ").tempdir().unwrap();
+        Self::named("it's 100%j [a] $lab ", campaign)
+    }
+
+    pub fn named(prefix: &str, campaign: &str) -> Self {
+        let folder = tempfile::Builder::new().prefix(prefix).tempdir().unwrap();
         let lab = Self { data: folder.path().join("data"), folder };
         lab.write("campaign.toml", campaign);
         lab

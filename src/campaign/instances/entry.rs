@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Listing;
-use crate::digest::Id;
+use crate::campaign::Checker;
+use crate::digest::{Hasher, Id};
 use crate::error::{Error, Result};
 use crate::problem::{Goal, InstanceData, InstanceInfo, InstanceSpec, Reference, Tolerance};
 use crate::words::count;
@@ -20,6 +21,7 @@ pub(crate) struct InstanceEntry {
     pub info: InstanceInfo,
     pub reference: Option<Reference>,
     pub goal: Goal,
+    pub checker: Option<Arc<Checker>>,
     /// How far the reference may be from the cost that it stands for.
     rounding: f64,
     /// Whether races must keep off it.
@@ -28,6 +30,21 @@ pub(crate) struct InstanceEntry {
 }
 
 impl InstanceEntry {
+    /// Whether its costs are computed apart from the methods that find them.
+    pub(crate) fn is_checked(&self) -> bool {
+        self.info.has_evaluator() || self.checker.is_some()
+    }
+
+    /// What was read, in one line.
+    pub(crate) fn summary(&self) -> String {
+        let (read, objective) = (&self.info.reading.summary, self.goal.objective.name());
+        match &self.checker {
+            _ if self.info.has_evaluator() => read.clone(),
+            Some(checker) => format!("{read}, objective {objective}, checker {}", checker.revision),
+            None => format!("{read}, objective {objective}, no checker"),
+        }
+    }
+
     /// Whether `cost` is worse than `other`, one of them the reference, beyond any rounding.
     pub(crate) fn is_clearly_worse(&self, cost: f64, other: f64) -> bool {
         let mut goal = self.goal;
@@ -59,7 +76,10 @@ pub(in crate::campaign) fn check_all(
 ) -> Result<Vec<InstanceEntry>> {
     let (mut entries, mut bytes, mut unreferenced) = (Vec::new(), 0, Vec::new());
     let mut doubts = BTreeMap::new();
-    for Listing { name, spec, reference, expects_reference, goal, is_test, origin, .. } in listed {
+    for Listing {
+        name, spec, reference, expects_reference, goal, checker, is_test, origin, ..
+    } in listed
+    {
         let (info, data) = spec
             .load()
             .map_err(|error| origin.locate(error.about(&format!("instance `{name}`"))))?;
@@ -77,11 +97,17 @@ pub(in crate::campaign) fn check_all(
         }
         let rounding =
             if is_given || reference.is_none() { 0.0 } else { Tolerance::default().absolute };
+        // Only the best solutions are kept, so another checker needs other runs.
+        let checked = |checker: &Checker| {
+            Hasher::new("hubsweep checked 1").id(info.id).text(&checker.revision).finish_id()
+        };
+        let id = checker.as_deref().map_or(info.id, checked);
         bytes += info.bytes;
         let kept = Mutex::new((entries.is_empty() || bytes <= KEPT_BYTES).then_some(data));
         entries.push(InstanceEntry {
             name,
-            id: info.id,
+            id,
+            checker,
             spec,
             info,
             reference,

@@ -104,7 +104,10 @@ pub(super) fn expand(table: Table) -> Result<Vec<Listing>> {
     }
     let listing = |Named { name, base_at, spec }| {
         let place = base_at.map(|at: usize| at..at + spec.base_name().len());
-        Listing { file_name: place.zip(spec.file_name(true)), ..Listing::new(name, spec, origin) }
+        Listing {
+            file_name: place.zip(spec.file_name(true).map(|file| vec![file])),
+            ..Listing::new(name, spec, origin)
+        }
     };
     Ok(listed.into_iter().map(listing).collect())
 }

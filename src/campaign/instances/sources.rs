@@ -26,9 +26,7 @@ pub(super) fn read(table: Table, origin: Field, problem: Variant) -> Result<Vec<
         }
         "file" => {
             let layout = table.read("layout", |field| field.choice(&Layout::ALL))?;
-            let paths =
-                origin.some_items()?.into_iter().map(matching_files).collect::<Result<Vec<_>>>()?;
-            Ok(paths.into_iter().flatten().map(|path| Source::File { path, layout }).collect())
+            Ok(files(origin)?.into_iter().map(|path| Source::File { path, layout }).collect())
         }
         _ => {
             let flows = table.require("flows", "`flows = \"flows.csv\"`")?.path()?;
@@ -85,6 +83,11 @@ fn family(origin: Field, problem: Variant) -> Result<Vec<Source>> {
         }
     }
     Ok(sources)
+}
+
+/// Those that a path, a pattern or a list of them stands for.
+pub(super) fn files(field: Field) -> Result<Vec<PathBuf>> {
+    Ok(field.some_items()?.into_iter().map(matching_files).collect::<Result<Vec<_>>>()?.concat())
 }
 
 fn matching_files(field: Field) -> Result<Vec<PathBuf>> {

@@ -118,7 +118,7 @@ pub(in crate::campaign) fn not_at_hand(revision: &str) -> Error {
 }
 
 /// `build = 2` is as good as `build = "2"`. But 2.10 would read as 2.1.
-fn label(field: Field) -> Result<String> {
+pub(super) fn label(field: Field) -> Result<String> {
     match field.value()? {
         crate::search::Value::Integer(number) => Ok(number.to_string()),
         _ => field.name(),
@@ -126,7 +126,7 @@ fn label(field: Field) -> Result<String> {
 }
 
 /// What `files` names one by one, and what is in its folders and globs.
-fn listed(method: Table) -> Result<(Vec<Ingredient>, Vec<Ingredient>)> {
+pub(super) fn listed(method: Table) -> Result<(Vec<Ingredient>, Vec<Ingredient>)> {
     let (mut single, mut members) = (Vec::new(), Vec::new());
     for item in method.get("files").into_iter().flat_map(Field::items) {
         let read = |path| Ingredient::read(path).map_err(|error| item.locate(error));
@@ -169,7 +169,7 @@ pub(super) fn locate(name: &str, folder: &Path, terms: &Terms) -> Option<PathBuf
     which::which_in(name, path.ok(), folder).ok().map(|path| folder.join(path))
 }
 
-fn executable(field: Field, terms: &Terms) -> Result<PathBuf> {
+pub(super) fn executable(field: Field, terms: &Terms) -> Result<PathBuf> {
     let (name, beside) = (field.text()?, field.path()?);
     locate(name, field.folder(), terms).ok_or_else(|| {
         let (fault, remedy) = match (beside.is_file(), name.contains('/'), name.split_once('=')) {

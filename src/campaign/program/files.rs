@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use walkdir::WalkDir;
 
 use crate::digest::sha256_of_file;
-use crate::error::{IoContext, Result};
+use crate::error::{Error, IoContext, Result};
 
 /// Endings of what is run or loaded as it is. Such a file is never taken for a program's output,
 /// and a bare word may stand for it, as in `import engine`.
@@ -34,6 +34,17 @@ impl Ingredient {
             .and_then(|stamp| Ok((stamp, sha256_of_file(&path)?)))
             .or_cannot("read", &path)?;
         Ok(Self { path, sha256, stamp })
+    }
+
+    pub(super) fn check_unchanged(&self) -> Result<()> {
+        if !self.is_unchanged() {
+            return Err(Error::new(format!(
+                "{} changed while the campaign ran",
+                self.path.display()
+            ))
+            .help("give the same command again to run the new version; the stored runs are kept"));
+        }
+        Ok(())
     }
 
     pub(super) fn is_unchanged(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::template::{BUILT_IN, Template};
@@ -12,15 +12,14 @@ use crate::error::Result;
 use crate::problem::Format;
 use crate::search::{Budget, Settings, Value};
 
-/// The name of `{solution}` in `{workdir}`.
-pub(crate) const SOLUTION_FILE: &str = "solution.json";
-
 /// The values of one run.
 #[derive(Clone, Copy)]
 pub(crate) struct Placeholders<'a> {
-    /// The instance's files, short of the extension that each format has.
-    pub instance: &'a Path,
+    /// The instance's file in each format.
+    pub files: &'a [PathBuf; 3],
     pub workdir: &'a Path,
+    /// The name of `{solution}` in it.
+    pub solution: &'a str,
     pub seed: u32,
     pub budget: &'a Budget,
     pub settings: &'a Settings,
@@ -32,10 +31,10 @@ impl Placeholders<'_> {
             return value.to_string().into();
         }
         match Format::ALL.iter().find(|(format, _)| *format == name) {
-            Some((_, format)) => self.instance.with_extension(format.extension()).into(),
+            Some((_, format)) => self.files[*format as usize].clone().into(),
             None => match name {
                 "workdir" => self.workdir.into(),
-                "solution" => self.workdir.join(SOLUTION_FILE).into(),
+                "solution" => self.workdir.join(self.solution).into(),
                 "seed" => self.seed.to_string().into(),
                 "time_limit" => self.budget.seconds.unwrap_or_default().to_string().into(),
                 _ => self.budget.evaluations.unwrap_or_default().to_string().into(),

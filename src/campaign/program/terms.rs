@@ -1,9 +1,10 @@
 //! What decides a program's results besides its files and arguments.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::Pattern;
 use crate::campaign::document::{Field, Table};
 use crate::digest::Hasher;
 use crate::error::Result;
@@ -19,6 +20,11 @@ pub(crate) struct Terms {
     /// Sorted.
     pub exit_codes: Vec<i32>,
     pub memory_bytes: Option<u64>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    patterns: BTreeMap<String, String>,
+    /// The names of those that a run may end without.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    optional: BTreeSet<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,13 +70,19 @@ impl Default for Terms {
             grace_seconds: 2.0,
             exit_codes: vec![0],
             memory_bytes: None,
+            patterns: BTreeMap::new(),
+            optional: BTreeSet::new(),
         }
     }
 }
 
 impl Terms {
-    pub(super) fn read(method: Table) -> Result<Self> {
+    pub(super) fn read(method: Table, patterns: &[Pattern]) -> Result<Self> {
         let mut terms = Self::default();
+        for pattern in patterns {
+            terms.patterns.insert(pattern.name.clone(), pattern.regex.as_str().to_owned());
+            terms.optional.extend(pattern.is_optional.then(|| pattern.name.clone()));
+        }
         for field in method.fields() {
             match field.key {
                 "env" => {
@@ -98,18 +110,24 @@ impl Terms {
             hasher = hasher.text(name).text(value);
         }
         let exit_codes: Vec<f64> = self.exit_codes.iter().map(|&code| code.into()).collect();
-        hasher
+        hasher = hasher
             .integer(self.first_node as u64)
             .text(StopSignal::ALL[self.stop_signal as usize].0)
             .integer(self.grace_seconds.to_bits())
             .numbers(&exit_codes)
-            .integer(self.memory_bytes.unwrap_or(0))
+            .integer(self.memory_bytes.unwrap_or(0));
+        for (name, pattern) in &self.patterns {
+            hasher = hasher.text(name).text(pattern).integer(self.optional.contains(name).into());
+        }
+        hasher
     }
 
     /// Whether a run that succeeded on the `earlier` terms stands on these, if it fits in memory.
     pub(in crate::campaign) fn honour(&self, earlier: &Self) -> bool {
         (&self.env, self.first_node, self.stop_signal)
             == (&earlier.env, earlier.first_node, earlier.stop_signal)
+            && self.patterns == earlier.patterns
+            && self.optional.is_superset(&earlier.optional)
             && earlier.exit_codes.iter().all(|code| self.exit_codes.contains(code))
     }
 
@@ -122,6 +140,7 @@ impl Terms {
             ("grace_seconds", self.grace_seconds != other.grace_seconds),
             ("exit_codes", self.exit_codes != other.exit_codes),
             ("memory", self.memory_bytes != other.memory_bytes),
+            ("patterns", (&self.patterns, &self.optional) != (&other.patterns, &other.optional)),
         ];
         keys.into_iter().filter(|(_, differs)| *differs).map(|(key, _)| key).collect()
     }

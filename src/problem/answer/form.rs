@@ -6,16 +6,19 @@ pub(crate) enum Form {
     Allocation,
     /// The hubs alone.
     Hubs,
+    /// What the solution is said to cost. The solution itself is in a file, if anywhere.
+    Cost,
 }
 
 impl Form {
-    pub(crate) const ALL: [Self; 2] = [Self::Allocation, Self::Hubs];
+    pub(crate) const ALL: [Self; 3] = [Self::Allocation, Self::Hubs, Self::Cost];
 
     /// The key that makes an object an answer.
     pub(crate) fn key(self) -> &'static str {
         match self {
             Self::Allocation => "allocation",
             Self::Hubs => "hubs",
+            Self::Cost => "cost",
         }
     }
 
@@ -23,7 +26,13 @@ impl Form {
         match self {
             Self::Allocation => "{\"allocation\": [...]}",
             Self::Hubs => "{\"hubs\": [...]}",
+            Self::Cost => "{\"cost\": 41}",
         }
+    }
+
+    /// The name of `{solution}`. Solvers choose their format by its extension.
+    pub(crate) fn solution_file(self) -> &'static str {
+        if self == Self::Cost { "solution.sol" } else { "solution.json" }
     }
 
     /// What to write, for a person who has got it wrong.
@@ -31,6 +40,7 @@ impl Form {
         match self {
             Self::Allocation => "give the hub of each node in order, counting nodes from 1",
             Self::Hubs => "list the hubs, counting nodes from 1",
+            Self::Cost => "only its checker can judge a solution of this problem",
         }
     }
 }

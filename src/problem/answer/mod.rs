@@ -20,6 +20,9 @@ use crate::error::{Error, Result};
 /// How far from a whole number a MILP solver leaves an integer variable.
 const INTEGRALITY: f64 = 1e-5;
 
+/// Solvers print such a number for a value that they do not have.
+const INFINITY: f64 = 1e20;
+
 const MOST_FIGURES: usize = 64;
 const LONGEST_NAME: usize = 64;
 
@@ -33,12 +36,31 @@ pub(crate) struct Claim {
     pub numbers: Vec<usize>,
     pub evaluations: Option<u64>,
     pub figures: Figures,
+    /// Whether its cost is the whole answer.
+    is_bare: bool,
 }
 
 impl Claim {
     /// Of a method in Rust, which counts nodes from 0.
     pub(crate) fn of_nodes(numbers: Vec<usize>) -> Self {
         Self { numbers, ..Self::default() }
+    }
+
+    /// Of a problem whose answers are costs; `None` says that no solution was found.
+    pub(crate) fn of_cost(cost: Option<f64>) -> Self {
+        let cost = cost.filter(|&cost| is_a_value(cost));
+        let figures = Figures::from_iter(cost.map(|cost| ("cost".to_owned(), cost.into())));
+        Self { is_bare: cost.is_some(), figures, ..Self::default() }
+    }
+
+    /// If not, it says that none was found.
+    pub(crate) fn is_a_solution(&self) -> bool {
+        self.is_bare || !self.numbers.is_empty()
+    }
+
+    pub(crate) fn is_the_solution_of(&self, other: &Self) -> bool {
+        let bare_cost = |claim: &Self| claim.figure("cost").filter(|_| claim.is_bare);
+        self.numbers == other.numbers && bare_cost(self) == bare_cost(other)
     }
 
     /// The last answer in a whole file, which may also hold just the numbers.
@@ -75,18 +97,25 @@ impl Claim {
         };
         let mut claims = match object.get(form.key()) {
             Some(Value::Null) => vec![Self::default()],
+            // A cost further down may be that of a route, or of any other part.
+            cost if form == Form::Cost => {
+                Vec::from_iter(cost.and_then(number).map(|cost| Self::of_cost(Some(cost))))
+            }
             Some(Value::Array(entries)) => {
                 vec![Self { numbers: entries.iter().map(node_number).collect(), ..Self::default() }]
             }
             _ => object.values().flat_map(|inner| Self::all_in(inner, form)).collect(),
         };
         for claim in &mut claims {
-            object.iter().for_each(|(name, value)| claim.add_figure(name, value));
+            for (name, value) in object {
+                claim.add_figure(name, value);
+            }
         }
         claims
     }
 
-    fn add_figure(&mut self, name: &str, value: &Value) {
+    /// The first of a name stays.
+    pub(crate) fn add_figure(&mut self, name: &str, value: &Value) {
         let count = value.as_u64().or_else(|| Some(whole(value.as_f64()?)? as u64));
         let is_a_name =
             (1..=LONGEST_NAME).contains(&name.len()) && !name.contains(char::is_control);
@@ -132,9 +161,16 @@ fn slack(cost: f64, tolerance: Tolerance) -> f64 {
     tolerance.absolute + 1e-6 * cost.abs()
 }
 
+pub(crate) fn is_a_value(number: f64) -> bool {
+    number.abs() < INFINITY
+}
+
+fn number(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| value.as_str()?.trim().parse().ok())
+}
+
 fn node_number(entry: &Value) -> usize {
-    let number = entry.as_f64().or_else(|| entry.as_str()?.trim().parse().ok());
-    number.and_then(whole).unwrap_or(usize::MAX / 2)
+    number(entry).and_then(whole).unwrap_or(usize::MAX / 2)
 }
 
 fn whole(number: f64) -> Option<usize> {

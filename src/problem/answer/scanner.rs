@@ -14,7 +14,7 @@ const LONGEST_EXCERPT: usize = 120;
 
 pub(crate) enum Sighting {
     Answer(Claim),
-    /// The start of something that looks like an answer, and cannot be read as one.
+    /// Why something that looks like an answer cannot be read as one.
     Unreadable(String),
 }
 
@@ -91,7 +91,11 @@ impl Scanner {
             let excerpt = &text[start.max(at.saturating_sub(20))..];
             let excerpt = String::from_utf8_lossy(&excerpt[..excerpt.len().min(LONGEST_EXCERPT)]);
             let line = excerpt.lines().next().unwrap_or_default();
-            Sighting::Unreadable(line.replace(char::is_control, " ").trim().to_owned())
+            Sighting::Unreadable(format!(
+                "this is not one JSON object like {}, or it was cut short: {}",
+                self.form.example(),
+                line.replace(char::is_control, " ").trim()
+            ))
         });
         self.prose.drain(..end);
         sighting

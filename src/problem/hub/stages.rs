@@ -1,6 +1,7 @@
 //! The hub problems' side of the seam.
 
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use super::violation::Violation;
 use super::{Allocation, Info, Instance, Spec, exchange, milp, multiple, single};
 use crate::error::Result;
 use crate::problem::answer::{Claim, Form};
-use crate::problem::read::ReferenceTable;
+use crate::problem::read::{Query, ReferenceTable};
 use crate::problem::{
     Format, InstanceData, InstanceInfo, InstanceSpec, Reference, Rejection, Solution, Tolerance,
 };
@@ -34,8 +35,15 @@ impl InstanceSpec for Spec {
         self.has_file(path)
     }
 
+    fn possible_references(&self) -> RangeInclusive<f64> {
+        1e-30..=1e100
+    }
+
     fn reference_in(&self, table: &ReferenceTable, name: &str) -> Result<Option<Reference>> {
-        table.find(name, self.problem, self.hubs)
+        table.find(
+            Query { name, problem: self.problem.name(), hubs: self.hubs, file: None },
+            self.possible_references(),
+        )
     }
 
     fn published_reference(&self) -> Option<Reference> {

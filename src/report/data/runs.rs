@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::problem::Solution;
 use crate::report::{Analysis, overtime};
 use crate::search::Improvement;
-use crate::store::{Folder, RunRecord, Status};
+use crate::store::{Folder, RunRecord, Solutions, Status};
 
 struct RunRow<'a> {
     instance: &'a str,
@@ -21,6 +21,8 @@ struct RunRow<'a> {
     is_overtime: bool,
     bound: Option<f64>,
     is_proven: bool,
+    is_checked: bool,
+    has_solution_file: bool,
     seconds_to_goal: Option<f64>,
     /// What a program got as `{seed}`.
     program_seed: Option<u32>,
@@ -39,7 +41,7 @@ pub(super) fn write_runs(
     folder: &Folder,
 ) -> Result<Vec<String>> {
     let schema = run_schema(parameters);
-    let claims = Claims::of(analysis, parameters, |name| schema.has(name) || name == "checked")?;
+    let claims = Claims::of(analysis, parameters, |name| schema.has(name))?;
     let mut table =
         Table::new(folder, "runs", claims.add_columns(schema, |row| &row.record.program.claims))?;
     let methods = analysis.campaign.methods.iter();
@@ -58,6 +60,7 @@ pub(super) fn write_runs(
                 .flatten()
                 .collect();
         record.message = (!remarks.is_empty()).then(|| remarks.join("; "));
+        run.has_solution_file = Solutions::file_of(folder, record).is_some();
         run.claimed = claims.filled_by(&record.program.claims);
         table.push(&run)
     })?;
@@ -89,13 +92,15 @@ fn for_each_run<'a>(
     for job in &analysis.jobs {
         let config = Rc::new(parameters.describe(analysis.configs[job.config].config));
         for entry in analysis.runs(job) {
-            let record = records.read(entry)?;
+            let record = analysis.record(job, entry, &mut records)?;
             let (subject, method) = (&analysis.campaign.instances[job.instance], config.method);
             let stream = || RunKey::stream(subject.id, record.seed, record.repeat);
             visit(RunRow {
                 is_overtime: overtime::is_overtime(method, &record),
                 program_seed: method.program().map(|_| RunKey::short_seed(stream())),
                 claimed: None,
+                has_solution_file: false,
+                is_checked: subject.is_checked() && !record.status.is_failure(),
                 bound: entry.bound(),
                 seconds_to_goal: analysis.optima[job.instance].time_of(entry, &record),
                 is_proven: analysis.optima[job.instance].accepts_proof(entry),
@@ -136,6 +141,10 @@ fn run_schema<'a>(parameters: &Parameters) -> Schema<'a, RunRow<'a>> {
         .number(&parameters.yielding("seconds_to_goal"), |row| row.seconds_to_goal)
         .integer(&parameters.yielding("tree_nodes"), |row| {
             row.record.tree_nodes().map(|nodes| nodes as i64)
+        })
+        .flag(&parameters.yielding("checked"), |row| Some(row.is_checked))
+        .text(&parameters.yielding("solution"), |row| {
+            row.record.program.solution.as_deref().filter(|_| row.has_solution_file)
         })
 }
 

@@ -9,7 +9,7 @@ use crate::problem::InstanceInfo;
 use crate::report::Analysis;
 use crate::report::job::{Job, Standing};
 use crate::report::optimum::Optimum;
-use crate::store::Folder;
+use crate::store::{Folder, Solutions};
 
 pub(super) fn write_jobs(
     analysis: &Analysis,
@@ -20,6 +20,7 @@ pub(super) fn write_jobs(
         job: &'a Job,
         instance: &'a InstanceEntry,
         config: Described<'a>,
+        solution: Option<String>,
     }
     let reference = |row: &Row| analysis.optima[row.job.instance].reference;
     let schema = Schema::new()
@@ -49,9 +50,18 @@ pub(super) fn write_jobs(
         .number(&parameters.yielding("par10"), |row| row.job.par10)
         .number(&parameters.yielding("gap_at_most"), |row| {
             analysis.optima[row.job.instance].widest_gap(row.job.measures?.sol)
-        });
+        })
+        .flag(&parameters.yielding("checked"), |row| Some(row.instance.is_checked()))
+        .text(&parameters.yielding("solution"), |row| row.solution.as_deref());
+    let mut records = analysis.stored.records();
+    let mut solution = |job| {
+        let best =
+            records.read(analysis.best_run(job).filter(|run| run.has_solution_file)?).ok()?;
+        Solutions::file_of(folder, &best).and(best.program.solution)
+    };
     let row = |job| Row {
         job,
+        solution: solution(job),
         instance: &analysis.campaign.instances[job.instance],
         config: parameters.describe(analysis.configs[job.config].config),
     };
@@ -96,6 +106,7 @@ pub(super) fn write_instances(analysis: &Analysis, folder: &Folder) -> Result<Ve
         instance: &'a InstanceEntry,
         optimum: Optimum,
         hash: String,
+        read: String,
     }
     let schema = Schema::new()
         .text("instance", |row: &Row| Some(&row.instance.name))
@@ -103,13 +114,15 @@ pub(super) fn write_instances(analysis: &Analysis, folder: &Folder) -> Result<Ve
         .number("reference", |row| Some(row.optimum.reference?.value))
         .text("reference_kind", |row| Some(row.optimum.reference?.kind.name()))
         .text("hash", |row| Some(&row.hash))
-        .text("read", |row| Some(&row.instance.info.reading.summary))
-        .number("bound", |row| row.optimum.bound);
-    let rows = analysis
-        .campaign
-        .instances
-        .iter()
-        .zip(&analysis.optima)
-        .map(|(instance, &optimum)| Row { instance, optimum, hash: instance.id.to_string() });
+        .text("read", |row| Some(&row.read))
+        .number("bound", |row| row.optimum.bound)
+        .text("objective", |row| Some(row.instance.goal.objective.name()));
+    let rows =
+        analysis.campaign.instances.iter().zip(&analysis.optima).map(|(instance, &optimum)| Row {
+            instance,
+            optimum,
+            hash: instance.id.to_string(),
+            read: instance.summary(),
+        });
     Table::new(folder, "instances", schema)?.finish_with(rows)
 }

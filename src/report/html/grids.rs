@@ -93,7 +93,7 @@ pub(super) fn ranking(analysis: &Analysis) -> Grid {
         "Gap is of a job's best run, mean Gap of its average run. Optima counts jobs, and hits \
          runs, that reach the reference. ",
     )
-    .noting(&analysis.caveat().map(|caveat| caveat + " ").unwrap_or_default())
+    .noting(&analysis.caveats().into_iter().map(|caveat| caveat + " ").collect::<String>())
     .noting(if by_time {
         "On each instance, configs are ranked by PAR10, their mean time to the reference or the \
          proof."
@@ -309,11 +309,11 @@ pub(super) fn instances(analysis: &Analysis) -> Grid {
         vec![
             instance.name.clone(),
             instance.info.problem.to_owned(),
-            instance.info.reading.summary.clone(),
+            instance.summary(),
             instance.id.to_string(),
             instance.info.nodes().map_or(NONE.to_owned(), |nodes| nodes.to_string()),
         ]
     });
-    Grid::new(&["Instance", "Variant", "Read as", "Hash of its numbers"], &["Nodes"], rows)
+    Grid::new(&["Instance", "Variant", "Read as", "Hash"], &["Nodes"], rows)
         .out_of(instances.len(), "instances.csv")
 }

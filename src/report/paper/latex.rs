@@ -138,7 +138,7 @@ fn cell(cell: &Cell) -> String {
     let number =
         if cell.bold { format!(r"{{\fontseries{{b}}\selectfont {number}}}") } else { number };
     let mark = cell.mark.map_or("", |mark| match mark {
-        Mark::BestKnown => r"\rlap{$^{*}$}",
+        Mark::BestKnown | Mark::UnprovenOptima => r"\rlap{$^{*}$}",
         Mark::CampaignBest => r"\rlap{$^{\ddagger}$}",
         Mark::Incomplete => r"\rlap{$^{\dagger}$}",
         Mark::Overtime => r"\rlap{$^{\S}$}",

@@ -1,6 +1,7 @@
 //! The words of the printed tables, in each language.
 
 use crate::campaign::Language;
+use crate::report::caveats::Caveat;
 
 pub(super) struct Words {
     pub table: &'static str,
@@ -15,6 +16,8 @@ pub(super) struct Words {
     pub optima: &'static str,
     pub seed: &'static str,
     pub best_known: &'static str,
+    pub unproven_optima: &'static str,
+    pub caveats: [&'static str; 3],
     pub campaign_best: &'static str,
     pub incomplete: &'static str,
     pub overtime: &'static str,
@@ -46,6 +49,8 @@ static ENGLISH: Words = Words {
     optima: "Optima",
     seed: "seed",
     best_known: "Best known value, not proven optimal.",
+    unproven_optima: "Includes hits of best known values, which are not proven optimal.",
+    caveats: Caveat::ENGLISH,
     campaign_best: "Where no reference is known, the best value in this campaign stands in.",
     incomplete: "Some runs gave no feasible solution, and are left out.",
     overtime: "Overtime: some answers came after the time limit, and are counted.",
@@ -70,6 +75,12 @@ static PORTUGUESE: Words = Words {
     optima: "Ótimos",
     seed: "semente",
     best_known: "Melhor valor conhecido, sem prova de otimalidade.",
+    unproven_optima: "Inclui os melhores valores conhecidos, sem prova de otimalidade.",
+    caveats: [
+        "Sem verificador, os custos são os declarados pelos próprios programas.",
+        "Onde o objetivo é maximizado, Sol é o maior valor. Desv e Gap menores continuam melhores.",
+        "Onde a referência ou Sol é 0, Gap ou Desv é 100 vezes a diferença.",
+    ],
     campaign_best: "Onde não há referência conhecida, vale o melhor valor desta campanha.",
     incomplete: "Algumas execuções não deram solução viável e ficam de fora.",
     overtime: "Algumas respostas chegaram depois do limite de tempo e são contadas.",

@@ -126,13 +126,12 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
 
 fn sample(analysis: &Analysis, config: usize) -> Result<Vec<Traced>> {
     let jobs = analysis.jobs.iter().filter(|job| job.config == config);
-    let runs =
-        jobs.flat_map(|job| analysis.runs(job).map(|entry| (analysis.optima[job.instance], entry)));
+    let runs = jobs.flat_map(|job| analysis.runs(job).map(move |entry| (job, entry)));
     let (all, mut records) = (analysis.configs[config].runs, analysis.stored.records());
     let spread = runs.enumerate().filter(|(place, _)| place * MOST_TRACES % all < MOST_TRACES);
-    let traced = spread.map(|(_, (optimum, entry))| {
-        records.read(entry).map(|record| Traced {
-            optimum,
+    let traced = spread.map(|(_, (job, entry))| {
+        analysis.record(job, entry, &mut records).map(|record| Traced {
+            optimum: analysis.optima[job.instance],
             trace: record.trace,
             seconds: record.seconds,
         })

@@ -25,9 +25,7 @@ pub(super) fn all(analysis: &Analysis) -> Result<Vec<Figure>> {
     for jobs in analysis.jobs_by_instance() {
         let sol = |job: &&Job| job.measures.map_or(f64::INFINITY, |measures| measures.sol);
         let Some(job) = jobs.iter().min_by(|a, b| sol(a).total_cmp(&sol(b))) else { continue };
-        let Some(best) = analysis.runs(job).find(|run| run.cost() == Some(sol(&job))) else {
-            continue;
-        };
+        let Some(best) = analysis.best_run(job) else { continue };
         let record = records.read(best)?;
         let instance = &analysis.campaign.instances[job.instance];
         let Some(network) = Network::of(&instance.info, &record.solution, || instance.take_data())?

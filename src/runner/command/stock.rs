@@ -26,8 +26,8 @@ pub(in crate::runner) struct Stock {
 /// A folder with one instance in some formats. Dropping it removes it.
 pub(super) struct Shelf {
     folder: PathBuf,
-    /// The files' path, short of the extension.
-    pub stem: PathBuf,
+    /// Where each format is, once it is there.
+    pub paths: [PathBuf; 3],
     files: Vec<(PathBuf, Stamp)>,
 }
 
@@ -40,14 +40,28 @@ pub(super) struct Wanted<'a> {
     pub scratch: &'a Scratch,
 }
 
+impl Wanted<'_> {
+    /// A file of the user's keeps its name, since solvers go by it.
+    pub(super) fn paths_in(&self, folder: &Path) -> [PathBuf; 3] {
+        Format::ALL.map(|(_, format)| match self.instance.source().and_then(Path::file_name) {
+            Some(name) if format == Format::Instance => folder.join(name),
+            _ => folder.join(format!("{}.{}", self.id, format.extension())),
+        })
+    }
+}
+
 impl Stock {
     pub(super) fn lend(&self, wanted: Wanted) -> Result<Shelf> {
         let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let mut shelf = idle.map_or_else(|| Shelf::new(wanted), Ok)?;
         for &format in wanted.formats {
             if !shelf.has(format) {
-                let original = self.original(wanted, format)?;
-                shelf.add(format, |path| fs::copy(&original, path).map(drop))?;
+                if wanted.instance.source().is_some() {
+                    shelf.write(wanted, format)?;
+                } else {
+                    let original = self.original(wanted, format)?;
+                    shelf.add(format, |path| fs::copy(&original, path).map(drop))?;
+                }
             }
         }
         Ok(shelf)
@@ -66,11 +80,7 @@ impl Stock {
             empty => empty.insert(Shelf::new(wanted)?),
         };
         if !shelf.has(format) {
-            shelf.add(format, |path| {
-                let mut file = BufWriter::new(File::create(path)?);
-                wanted.instance.write(format, &mut file)?;
-                file.into_inner().map(drop).map_err(io::Error::from)
-            })?;
+            shelf.write(wanted, format)?;
         }
         Ok(shelf.path(format))
     }
@@ -81,15 +91,23 @@ impl Shelf {
         let scratch = wanted.scratch.path();
         let folder = tempfile::Builder::new().prefix("instance-").tempdir_in(scratch);
         let folder = folder.or_cannot("write to", scratch)?.keep();
-        Ok(Self { stem: folder.join(wanted.id.to_string()), folder, files: Vec::new() })
+        Ok(Self { paths: wanted.paths_in(&folder), folder, files: Vec::new() })
     }
 
     fn path(&self, format: Format) -> PathBuf {
-        self.stem.with_extension(format.extension())
+        self.paths[format as usize].clone()
     }
 
     fn has(&self, format: Format) -> bool {
         self.files.iter().any(|(path, _)| *path == self.path(format))
+    }
+
+    fn write(&mut self, wanted: Wanted, format: Format) -> Result<()> {
+        self.add(format, |path| {
+            let mut file = BufWriter::new(File::create(path)?);
+            wanted.instance.write(format, &mut file)?;
+            file.into_inner().map(drop).map_err(io::Error::from)
+        })
     }
 
     fn add(&mut self, format: Format, write: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {

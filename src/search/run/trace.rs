@@ -50,6 +50,13 @@ impl Trace {
         self.0.last().copied()
     }
 
+    /// All points, whichever way they go, and then `end`.
+    pub(crate) fn followed_by(mut self, end: Improvement) -> Vec<Improvement> {
+        self.0.retain(|point| point.cost != end.cost && point.seconds <= end.seconds);
+        self.0.push(end);
+        self.0
+    }
+
     /// The improvements that led to the reported result, which is `end`.
     pub(crate) fn ending_with(mut self, end: Improvement) -> Vec<Improvement> {
         self.0.retain(|point| {

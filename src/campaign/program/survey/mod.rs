@@ -74,7 +74,8 @@ impl MethodEntry {
         for settings in self.grid.samples(MOST_CONFIGS) {
             let settings = &settings;
             let run = Placeholders {
-                instance: nowhere,
+                files: &[(); 3].map(|()| nowhere.to_owned()),
+                solution: "?",
                 workdir: nowhere,
                 seed: ANY_SEED,
                 budget: &self.budget,

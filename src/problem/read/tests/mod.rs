@@ -212,7 +212,7 @@ fn references_are_found_by_name_problem_and_hubs() {
                 best known\ncsahlp,data/net.txt,,30,\ncsahlp,twice,,1,\ncsahlp,twice,,2,";
     let table = ReferenceTable::parse(&text(rows).unwrap(), None).unwrap();
     let value = |name, problem, hubs| {
-        table.find(name, problem, hubs).unwrap().map(|reference| reference.value)
+        find(&table, name, problem, hubs).unwrap().map(|reference| reference.value)
     };
     assert_eq!(
         [value("net-p2", Variant::Usaphmp, Some(2)), value("net", Variant::Csahlp, None)],
@@ -225,7 +225,7 @@ fn references_are_found_by_name_problem_and_hubs() {
         ],
         [None, None]
     );
-    assert_refused(table.find("twice", Variant::Csahlp, None), 6, "duplicate reference");
+    assert_refused(find(&table, "twice", Variant::Csahlp, None), 6, "duplicate reference");
 }
 
 fn two_tables(flows: &str, distances: &str) -> Result<Parts> {
@@ -299,7 +299,40 @@ fn a_reference_is_found_however_its_numbers_are_spelt() {
     )
     .unwrap();
     assert!(
-        table.find("v1.0[transfer=1][capacity=2000]", Variant::Csahlp, None).unwrap().is_some()
+        find(&table, "v1.0[transfer=1][capacity=2000]", Variant::Csahlp, None).unwrap().is_some()
     );
-    assert!(table.find("v1[transfer=1][capacity=2000]", Variant::Csahlp, None).unwrap().is_none());
+    assert!(
+        find(&table, "v1[transfer=1][capacity=2000]", Variant::Csahlp, None).unwrap().is_none()
+    );
+}
+
+fn find(
+    table: &ReferenceTable,
+    name: &str,
+    problem: Variant,
+    hubs: Option<usize>,
+) -> Result<Option<crate::problem::Reference>> {
+    table.find(Query { name, problem: problem.name(), hubs, file: None }, 1e-30..=1e100)
+}
+
+#[test]
+fn a_file_of_another_problem_is_found_by_the_end_of_its_path_and_may_have_any_reference() {
+    let rows = "instance,reference\na.txt,-3\nlarge/b.txt,0\nsmall\\c,2\nd,4\nown,5";
+    let table = ReferenceTable::parse(&text(rows).unwrap(), None).unwrap();
+    let value = |name, path: &str, base| {
+        let query =
+            Query { name, problem: "other", hubs: None, file: Some((Path::new(path), base)) };
+        table.find(query, -9.0..=9.0).unwrap().map(|reference| reference.value)
+    };
+    assert_eq!(
+        [value("a", "/x/a.txt", "a"), value("b", "/large/b.txt", "b")],
+        [Some(-3.0), Some(0.0)]
+    );
+    assert_eq!([value("a", "/x/a.lp", "a"), value("b", "/small/b.txt", "b")], [None; 2]);
+    assert_eq!(
+        [value("c", "/small/c.txt", "c"), value("set-d", "/d.mps.gz", "d")],
+        [Some(2.0), Some(4.0)]
+    );
+    assert_eq!(value("own", "/x/a.txt", "a"), Some(5.0));
+    assert_refused(find(&table, "b", Variant::Csahlp, None), 3, "must be above 0");
 }

@@ -25,7 +25,22 @@ use rustix::process::{Pid, Signal, kill_process_group};
 pub(super) use wire::{Cause, Ended, Order};
 use wire::{Reply, Request};
 
-use super::output::{Output, Stream};
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stream {
+    Stdout,
+    Stderr,
+}
+
+/// Hears what a program prints.
+pub(super) trait Listener {
+    /// Takes the next bytes of a stream; none mean its end.
+    fn feed(&mut self, stream: Stream, bytes: &[u8], seconds: f64);
+
+    /// Whether the program is to be stopped by now.
+    fn has_enough(&self, _seconds: f64) -> bool {
+        false
+    }
+}
 
 /// The longest wait before looking for an interrupt again.
 const TICK: Duration = Duration::from_millis(20);
@@ -92,7 +107,7 @@ impl Keeper {
         &mut self,
         order: &Order,
         interrupt: &AtomicBool,
-        output: &mut Output,
+        output: &mut dyn Listener,
     ) -> io::Result<Result<Ended, String>> {
         let mut leader = None;
         let outcome = self.follow(order, interrupt, output, &mut leader);
@@ -106,7 +121,7 @@ impl Keeper {
         &mut self,
         order: &Order,
         interrupt: &AtomicBool,
-        output: &mut Output,
+        output: &mut dyn Listener,
         leader: &mut Option<Pid>,
     ) -> io::Result<Result<Ended, String>> {
         let ((stdout, their_stdout), (stderr, their_stderr)) = (io::pipe()?, io::pipe()?);
@@ -127,7 +142,7 @@ impl Keeper {
             let grace = if interrupt.load(Ordering::Relaxed) {
                 Some(INTERRUPT_GRACE)
             } else {
-                output.has_reached_target().then_some(order.grace)
+                output.has_enough(started.elapsed().as_secs_f64()).then_some(order.grace)
             };
             if let Some(grace) = grace.filter(|_| grace != asked) {
                 wire::send(&self.socket, &Request::Stop(grace), &[])?;
@@ -152,7 +167,7 @@ impl Keeper {
         &mut self,
         pipes: &mut [Option<PipeReader>; 2],
         wait: Duration,
-        output: &mut Output,
+        output: &mut dyn Listener,
         seconds: impl Fn() -> f64,
     ) -> io::Result<(bool, bool)> {
         let [stdout, stderr] = pipes.each_ref().map(|pipe| pipe.as_ref().map(AsFd::as_fd));

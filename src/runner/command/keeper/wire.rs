@@ -5,6 +5,8 @@ use std::io::{self, IoSlice, IoSliceMut, Read, Write};
 use std::mem::MaybeUninit;
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
 use std::time::Duration;
 
 use rustix::io::{FdFlags, fcntl_setfd, retry_on_intr};
@@ -15,7 +17,8 @@ use rustix::net::{
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::campaign::StopSignal;
+use crate::campaign::{Placeholders, Program, StopSignal};
+use crate::store::Scratch;
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Request {
@@ -41,6 +44,32 @@ pub(in crate::runner::command) struct Order {
     pub scratch: OsString,
 }
 
+impl Order {
+    pub(in crate::runner::command) fn of(
+        program: &Program,
+        values: &Placeholders,
+        scratch: &Scratch,
+    ) -> crate::error::Result<Self> {
+        let grace = Duration::from_secs_f64(program.terms.grace_seconds);
+        // A program's own clock starts later than ours, and it has to print after its limit.
+        let allowance = if program.line.uses("time_limit") { grace } else { Duration::ZERO };
+        Ok(Self {
+            program: program.executable()?.into(),
+            arguments: program.line.arguments(values),
+            variables: program.line.variables(values),
+            folder: program.folder.clone().into(),
+            stop_after: values
+                .budget
+                .seconds
+                .map(|limit| Duration::from_secs_f64(limit) + allowance),
+            stop_signal: program.terms.stop_signal,
+            grace,
+            memory_bytes: program.terms.memory_bytes,
+            scratch: scratch.path().into(),
+        })
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
     Ready,
@@ -60,6 +89,16 @@ pub(in crate::runner::command) struct Ended {
     pub seconds: f64,
     pub cpu_seconds: f64,
     pub peak_memory_bytes: u64,
+}
+
+impl Ended {
+    pub(in crate::runner::command) fn exit(&self) -> ExitStatus {
+        ExitStatus::from_raw(self.status)
+    }
+
+    pub(in crate::runner::command) fn was_killed(&self) -> bool {
+        self.exit().signal().is_some()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -1,0 +1,47 @@
+//! The keys of an entry with `problem = "other"`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Listing, sources};
+use crate::campaign::Checker;
+use crate::campaign::document::{Field, Table};
+use crate::error::Result;
+use crate::problem::other::Spec;
+use crate::problem::{Goal, Objective};
+
+pub(super) const KEYS: [&str; 4] = ["objective", "checker", "files", "build"];
+
+pub(super) fn expand(table: Table) -> Result<Vec<Listing>> {
+    let origin = table.require("file", "`file = \"instances/*.txt\"`")?;
+    let objective =
+        table.read("objective", |field| field.choice(&Objective::ALL))?.unwrap_or_default();
+    let (checker, own_name) =
+        (Checker::read(table)?.map(Arc::new), table.read("name", Field::name)?);
+    let paths = sources::files(origin)?;
+    // A pattern's names must not change when it comes to match a second file.
+    let is_family = paths != [origin.items()[0].path()?];
+    let listing = |path: PathBuf| {
+        let fuller_names = (1..=3).map(|parts| end_of(&path, parts)).collect();
+        let spec = Spec { path };
+        let (prefix, base) = match &own_name {
+            Some(name) if is_family => (format!("{name}-"), spec.base_name()),
+            Some(name) => (name.clone(), String::new()),
+            None => (String::new(), spec.base_name()),
+        };
+        Listing {
+            file_name: (!base.is_empty())
+                .then(|| (prefix.len()..prefix.len() + base.len(), fuller_names)),
+            goal: Goal { objective, ..Goal::default() },
+            checker: checker.clone(),
+            ..Listing::new(prefix + &base, spec, origin)
+        }
+    };
+    Ok(paths.into_iter().map(listing).collect())
+}
+
+/// Its last so many parts.
+fn end_of(path: &std::path::Path, parts: usize) -> String {
+    let all: Vec<_> = path.iter().map(|part| part.to_string_lossy()).collect();
+    all[all.len().saturating_sub(parts)..].join("/")
+}

@@ -1,0 +1,113 @@
+//! The user's program that says what a solution of another problem costs.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::files::Ingredient;
+use super::template::Template;
+use super::{Terms, build};
+use crate::campaign::document::{Field, Table};
+use crate::digest::Hasher;
+use crate::error::Result;
+
+const PLACEHOLDERS: [&str; 3] = ["instance", "solution", "workdir"];
+
+pub(crate) struct Checker {
+    /// The hash of its command and files, or the user's word for them.
+    pub revision: String,
+    pub folder: PathBuf,
+    /// Stored runs can be reported without it.
+    executable: Result<PathBuf>,
+    arguments: Vec<Template>,
+    files: Vec<Ingredient>,
+}
+
+impl Checker {
+    pub(in crate::campaign) fn read(entry: Table) -> Result<Option<Self>> {
+        let Some(field) = entry.get("checker") else {
+            return match entry.get("files").or(entry.get("build")) {
+                Some(stray) => {
+                    Err(stray.refuse("goes with `checker`", "remove it, or move it to its method"))
+                }
+                None => Ok(None),
+            };
+        };
+        let example = "write it like [\"./check\", \"{instance}\", \"{solution}\"]";
+        if !field.is_list() {
+            return Err(field.refuse("must be a list, as no shell splits it", example));
+        }
+        let items = field.some_items()?;
+        let arguments =
+            items[1..].iter().map(|&item| argument(item)).collect::<Result<Vec<_>>>()?;
+        if arguments.iter().flat_map(Template::placeholders).all(|name| name == "instance") {
+            return Err(field.refuse("never gets the solution", example));
+        }
+        let executable = build::executable(items[0], &Terms::default());
+        let (revision, files) = match entry.read("build", build::label)? {
+            Some(declared) => (declared, Vec::new()),
+            None => hashed(entry, &items, &executable)?,
+        };
+        Ok(Some(Self { revision, folder: field.folder().to_owned(), executable, arguments, files }))
+    }
+
+    pub(crate) fn executable(&self) -> Result<&Path> {
+        self.executable.as_deref().map_err(Clone::clone)
+    }
+
+    pub(crate) fn arguments(&self, [instance, solution, workdir]: [&Path; 3]) -> Vec<OsString> {
+        let value = |name: &str| match name {
+            "instance" => instance.into(),
+            "solution" => solution.into(),
+            _ => workdir.into(),
+        };
+        self.arguments.iter().map(|argument| argument.fill(value)).collect()
+    }
+
+    pub(crate) fn check_unchanged(&self) -> Result<()> {
+        self.files.iter().try_for_each(Ingredient::check_unchanged)
+    }
+}
+
+fn argument(item: Field) -> Result<Template> {
+    let template = Template::parse(item.text()?, &[]).map_err(|error| item.locate(error))?;
+    if let Some(name) = template.placeholders().find(|name| !PLACEHOLDERS.contains(name)) {
+        return Err(item.refuse(
+            format!("cannot have {{{name}}}"),
+            "use {instance}, {solution} and {workdir}",
+        ));
+    }
+    Ok(template)
+}
+
+/// A program in `PATH` counts by its name, so that an interpreter may differ between machines.
+fn hashed(
+    entry: Table,
+    items: &[Field],
+    executable: &Result<PathBuf>,
+) -> Result<(String, Vec<Ingredient>)> {
+    let (mut hasher, mut files) = (Hasher::new("hubsweep checker 1"), Vec::new());
+    for (place, &item) in items.iter().enumerate() {
+        let (text, path) = (item.text()?, item.path()?);
+        let is_a_file = match place {
+            0 => text.contains('/') && executable.as_ref().map_err(Clone::clone).map(|_| true)?,
+            // A script that is missing must not pass for a word.
+            _ => {
+                path.is_file()
+                    || place == 1 && !text.contains(['{', ' ']) && super::files::is_code(&path)
+            }
+        };
+        if is_a_file {
+            let file = Ingredient::read(path).map_err(|error| item.locate(error))?;
+            hasher = hasher.integer(1).text(&file.sha256);
+            files.push(file);
+        } else {
+            hasher = hasher.integer(0).text(text);
+        }
+    }
+    let (single, members) = build::listed(entry)?;
+    for file in single.into_iter().chain(members) {
+        hasher = hasher.text(&file.sha256);
+        files.push(file);
+    }
+    Ok((hasher.finish_id().to_string(), files))
+}

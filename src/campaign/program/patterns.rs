@@ -1,0 +1,75 @@
+//! `patterns`: the regular expressions that take numbers from a program's log.
+
+use regex::bytes::Regex;
+
+use crate::campaign::document::Field;
+use crate::error::Result;
+
+const MOST_PATTERNS: usize = 60;
+
+pub(crate) struct Pattern {
+    pub name: String,
+    pub regex: Regex,
+    /// Whether a run may end without a match.
+    pub is_optional: bool,
+}
+
+impl Pattern {
+    /// The pattern of this name captures nothing, and says that there is no solution.
+    pub(crate) const INFEASIBLE: &str = "infeasible";
+
+    pub(super) fn read_all(field: Field) -> Result<Vec<Self>> {
+        if !field.is_table() {
+            return Err(
+                field.refuse("must name its numbers", r"write it like { cost = 'Best: (\S+)' }")
+            );
+        }
+        let patterns = field.open_table()?.fields().map(Self::read).collect::<Result<Vec<_>>>()?;
+        if patterns.len() > MOST_PATTERNS {
+            return Err(field.refuse(format!("has over {MOST_PATTERNS} entries"), "remove some"));
+        }
+        Ok(patterns)
+    }
+
+    fn read(entry: Field) -> Result<Self> {
+        let name = entry.key;
+        if !(1..=64).contains(&name.len()) || name.contains(char::is_control) {
+            return Err(entry.refuse("cannot name a column", "use 1 to 64 letters"));
+        }
+        let (field, is_optional) = if entry.is_table() {
+            let table = entry.table(&["pattern", "optional"])?;
+            (
+                table.require("pattern", r"`pattern = 'Bound: (\S+)'`")?,
+                table.read("optional", Field::flag)?,
+            )
+        } else {
+            (entry, None)
+        };
+        let text = field.text()?;
+        let regex = Regex::new(text).map_err(|cause| {
+            let cause = cause.to_string();
+            let gist = cause.lines().next_back().unwrap_or_default().trim_start_matches("error: ");
+            field.refuse(
+                format!("is no regular expression: {gist}"),
+                r"put a backslash before a literal ( ) [ ] + * or ?, within single quotes",
+            )
+        })?;
+        if text.contains('\n') || text.replace(r"\\", "").replace(r"[^\n]", "").contains(r"\n") {
+            return Err(field.refuse(
+                "spans lines, and each line is matched alone",
+                "match only the line with the number",
+            ));
+        }
+        if regex.captures_len() < 2 && name != Self::INFEASIBLE {
+            return Err(field.refuse(
+                "captures no number",
+                r"put brackets around the number, as in 'Best: (\S+)'",
+            ));
+        }
+        Ok(Self {
+            name: name.to_owned(),
+            regex,
+            is_optional: is_optional.unwrap_or(name == Self::INFEASIBLE),
+        })
+    }
+}

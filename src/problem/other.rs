@@ -1,0 +1,107 @@
+//! Any other problem: a file that is hashed and handed on, and never parsed or held.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::answer::{Claim, Form};
+use super::read::{Query, ReferenceTable};
+use super::{
+    Format, InstanceData, InstanceInfo, InstanceSpec, Reading, Reference, Rejection, Solution,
+};
+use crate::digest::{Hasher, sha256_of_copy, sha256_of_file};
+use crate::error::{Error, IoContext, Result};
+
+pub(crate) const NAME: &str = "other";
+
+/// Even an empty file takes room in a scratch folder.
+const LEAST_BYTES: usize = 16 << 10;
+
+pub(crate) struct Spec {
+    pub path: PathBuf,
+}
+
+impl Spec {
+    /// The file's name without its extension, or the two of `a.mps.gz`.
+    pub(crate) fn base_name(&self) -> String {
+        let is_packed = |end| ["gz", "bz2", "xz", "zst"].iter().any(|known| end == *known);
+        let stem = Path::new(self.path.file_stem().unwrap_or_default());
+        let stem = stem
+            .file_stem()
+            .filter(|_| self.path.extension().is_some_and(is_packed))
+            .unwrap_or(stem.as_os_str());
+        stem.to_string_lossy().into_owned()
+    }
+}
+
+impl InstanceSpec for Spec {
+    fn load(&self) -> Result<(InstanceInfo, Arc<dyn InstanceData>)> {
+        let path = &self.path;
+        let metadata = fs::metadata(path).or_cannot("read", path)?;
+        if !metadata.is_file() {
+            return Err(Error::new(format!("{} is not a file", path.display()))
+                .help("for the files in a folder, write a pattern such as \"folder/*\""));
+        }
+        let (sha256, size) =
+            (sha256_of_file(path).or_cannot("read", path)?, metadata.len() as usize);
+        let doubts = Vec::from_iter((size == 0).then(|| "the file is empty".to_owned()));
+        let info = InstanceInfo {
+            problem: NAME,
+            id: Hasher::new("hubsweep file 1").text(&sha256).finish_id(),
+            size,
+            bytes: size.max(LEAST_BYTES),
+            reading: Reading { summary: "a file that is not parsed".to_owned(), doubts },
+            hub: None,
+        };
+        Ok((info, Arc::new(Data { path: path.clone(), sha256 })))
+    }
+
+    fn reads(&self, path: &Path) -> bool {
+        same_file::is_same_file(path, &self.path).unwrap_or(false)
+    }
+
+    fn possible_references(&self) -> RangeInclusive<f64> {
+        -1e100..=1e100
+    }
+
+    fn reference_in(&self, table: &ReferenceTable, name: &str) -> Result<Option<Reference>> {
+        let query =
+            Query { name, problem: NAME, hubs: None, file: Some((&self.path, &self.base_name())) };
+        table.find(query, self.possible_references())
+    }
+}
+
+struct Data {
+    path: PathBuf,
+    sha256: String,
+}
+
+impl InstanceData for Data {
+    fn write(&self, _: Format, out: &mut dyn Write) -> io::Result<()> {
+        let copied =
+            File::open(&self.path).ok().map(|file| sha256_of_copy(file, out)).transpose()?;
+        if copied.as_ref() != Some(&self.sha256) {
+            return Err(io::Error::other(format!(
+                "{} changed while the campaign ran; give the same command again to run the new file",
+                self.path.display()
+            )));
+        }
+        Ok(())
+    }
+
+    fn source(&self) -> Option<&Path> {
+        Some(&self.path)
+    }
+
+    fn answer_form(&self) -> Form {
+        Form::Cost
+    }
+
+    /// There is nothing to check it with.
+    fn check(&self, claim: &Claim, _: usize) -> Result<(f64, Solution), Rejection> {
+        let missing = || Rejection { why: "it states no cost".to_owned(), is_malformed: true };
+        Ok((claim.figure("cost").ok_or_else(missing)?, Solution::default()))
+    }
+}

@@ -1,0 +1,166 @@
+//! The numbers that `patterns` find in a program's output, line by line.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use crate::campaign::Pattern;
+use crate::problem::answer::{Claim, Sighting, is_a_value};
+
+/// A longer line is skipped, as cutting it might cut a number.
+const LONGEST_LINE: usize = 4 << 20;
+
+pub(super) struct Matches<'a> {
+    patterns: &'a [Pattern],
+    /// Whether each match of `cost` is an answer.
+    pub gives_answers: bool,
+    /// The unfinished line of each stream.
+    pending: [Vec<u8>; 2],
+    /// What each pattern captured last, and whether it ever captured a number.
+    last: BTreeMap<&'a str, (String, bool)>,
+}
+
+impl<'a> Matches<'a> {
+    pub(super) fn new(patterns: &'a [Pattern], costs_are_answers: bool) -> Self {
+        let gives_answers =
+            costs_are_answers && patterns.iter().any(|pattern| pattern.name == "cost");
+        Self { patterns, gives_answers, pending: Default::default(), last: BTreeMap::new() }
+    }
+
+    /// A line counts once it has ended: a program that is killed may leave half a number.
+    pub(super) fn feed(&mut self, stream: usize, bytes: &[u8]) -> Vec<Sighting> {
+        let mut sightings = Vec::new();
+        if self.patterns.is_empty() {
+            return sightings;
+        }
+        let mut line = std::mem::take(&mut self.pending[stream]);
+        for piece in bytes.split_inclusive(|byte| b"\r\n".contains(byte)) {
+            if line.len() <= LONGEST_LINE {
+                line.extend_from_slice(piece);
+            }
+            if let Some(b'\r' | b'\n') = piece.last() {
+                if line.len() <= LONGEST_LINE {
+                    self.search(&line[..line.len() - 1], &mut sightings);
+                }
+                line.clear();
+            }
+        }
+        self.pending[stream] = line;
+        sightings
+    }
+
+    pub(super) fn drop_pending(&mut self, stream: usize) {
+        self.pending[stream].clear();
+    }
+
+    /// Takes a whole file, for the patterns that have no number yet.
+    pub(super) fn feed_lacking(&mut self, bytes: &[u8]) -> Vec<Sighting> {
+        let mut known = self.last.clone();
+        known.retain(|_, (_, had_a_number)| *had_a_number);
+        let sightings = self.feed(0, &[bytes, b"\n"].concat());
+        self.last.extend(known);
+        sightings
+    }
+
+    fn search(&mut self, line: &[u8], sightings: &mut Vec<Sighting>) {
+        let plain = line.contains(&0x1b).then(|| anstream::adapter::strip_bytes(line).into_vec());
+        let line = plain.as_deref().unwrap_or(line);
+        for pattern in self.patterns.iter().filter(|pattern| pattern.regex.is_match(line)) {
+            for captures in pattern.regex.captures_iter(line) {
+                let group = captures.iter().skip(1).flatten().next();
+                let text = String::from_utf8_lossy(group.map_or(&[], |group| group.as_bytes()));
+                let number = number(&text).and_then(|value| value.as_f64());
+                if self.gives_answers && pattern.name == "cost" {
+                    sightings.push(match number {
+                        Some(cost) => Sighting::Answer(Claim::of_cost(Some(cost))),
+                        // A word such as "none" is no attempt at a number.
+                        None if !text.contains(|letter: char| letter.is_ascii_digit()) => {
+                            Sighting::Answer(Claim::of_cost(None))
+                        }
+                        None => Sighting::Unreadable(format!(
+                            "the pattern `cost` captured `{text:.60}`, which is no number"
+                        )),
+                    });
+                }
+                let (last, had_a_number) = self.last.entry(&pattern.name).or_default();
+                (*last, *had_a_number) = (text.into_owned(), *had_a_number || number.is_some());
+            }
+        }
+    }
+
+    /// Gives the claim the last number of each pattern.
+    pub(super) fn add_to(&self, claim: &mut Claim) {
+        for (name, (text, _)) in self.last.iter().filter(|(name, _)| **name != Pattern::INFEASIBLE)
+        {
+            if let Some(value) = number(text).filter(|value| value.as_f64().is_some_and(is_a_value))
+            {
+                claim.add_figure(name, &value);
+            }
+        }
+    }
+
+    pub(super) fn had_a_cost(&self) -> bool {
+        self.last.get("cost").is_some_and(|(_, had_a_number)| *had_a_number)
+    }
+
+    pub(super) fn says_infeasible(&self) -> bool {
+        self.last.contains_key(Pattern::INFEASIBLE)
+    }
+
+    /// Says so if a pattern that has to match gave no number.
+    pub(super) fn missing(&self) -> Option<String> {
+        let mut required: Vec<&Pattern> =
+            self.patterns.iter().filter(|pattern| !pattern.is_optional).collect();
+        required.sort_by_key(|pattern| pattern.name != "cost");
+        required.into_iter().find_map(|Pattern { name, regex, .. }| match self.last.get(name.as_str()) {
+            Some((_, true)) => None,
+            Some((text, false)) => Some(format!("the pattern `{name}` captured `{text:.60}`, which is no number")),
+            None if name == "cost" => Some(format!("the pattern `cost` never matched: {regex}")),
+            None => Some(format!(
+                "the pattern `{name}` never matched; if it need not, write `{name} = {{ pattern = '{regex}', optional = true }}`"
+            )),
+        })
+    }
+}
+
+/// As a log has it: perhaps with a mark after it, or with the exponent of Fortran. Not finite is
+/// the largest number.
+fn number(text: &str) -> Option<Value> {
+    let text = text.trim().trim_end_matches([',', ';', ':', '.', ')', ']', '%']);
+    if let Ok(whole) = text.parse::<i64>() {
+        return Some(whole.into());
+    }
+    let number: f64 = text.replace(['d', 'D'], "e").parse().ok()?;
+    Some(if number.is_finite() { number } else { f64::MAX }.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_read_whole_or_not_at_all() {
+        let read = |text| number(text).and_then(|value| value.as_f64());
+        assert_eq!(
+            ["-12,", "+1.5e3", "2.5D+01", "7.", "0.25%"].map(read),
+            [-12.0, 1500.0, 25.0, 7.0, 0.25].map(Some)
+        );
+        assert_eq!(["1,234", "12,5", "1 234", "12k", "", "-"].map(read), [None; 6]);
+    }
+
+    #[test]
+    fn lines_may_arrive_in_any_pieces() {
+        let regex = regex::bytes::Regex::new(r"^best (\S+)$").unwrap();
+        let patterns = [Pattern { name: "cost".into(), regex, is_optional: false }];
+        for step in [1, 5, 100] {
+            let mut matches = Matches::new(&patterns, true);
+            let pieces = b"best 90\r\n\xff\nbest none\r\x1b[1mbest\x1b[0m 80\nbest 7".chunks(step);
+            let cost = |sighting| match sighting {
+                Sighting::Answer(claim) => claim.figure("cost"),
+                Sighting::Unreadable(_) => None,
+            };
+            let costs: Vec<_> = pieces.flat_map(|piece| matches.feed(0, piece)).map(cost).collect();
+            assert_eq!(costs, [Some(90.0), None, Some(80.0)]);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! The end of what a process printed, for a message.
+
+use super::keeper::Stream;
+
+const TAIL_BYTES: usize = 2_000;
+
+#[derive(Default)]
+pub(super) struct Tails([Vec<u8>; 2]);
+
+impl Tails {
+    pub(super) fn push(&mut self, stream: Stream, bytes: &[u8]) {
+        let tail = &mut self.0[stream as usize];
+        tail.extend_from_slice(&bytes[bytes.len().saturating_sub(TAIL_BYTES)..]);
+        tail.drain(..tail.len().saturating_sub(TAIL_BYTES));
+    }
+
+    /// The end of stderr, or else of stdout.
+    pub(super) fn last_words(&self) -> Option<String> {
+        self.of(Stream::Stderr).or_else(|| self.of(Stream::Stdout))
+    }
+
+    /// After the stream's name.
+    pub(super) fn of(&self, stream: Stream) -> Option<String> {
+        let text = String::from_utf8_lossy(&self.0[stream as usize]);
+        let plain = anstream::adapter::strip_str(&text).to_string();
+        let plain = plain.trim().replace(|letter: char| letter.is_control() && letter != '\n', " ");
+        (!plain.is_empty()).then(|| format!("{}: {plain}", ["stdout", "stderr"][stream as usize]))
+    }
+}

@@ -1,0 +1,80 @@
+//! `{workdir}`, and the `{solution}` in it.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::answers::Question;
+use super::keeper::Ended;
+use crate::error::{IoContext, Result};
+use crate::store::Scratch;
+
+/// Of a longer `{solution}` the end is read.
+const LONGEST_FILE: u64 = 16 << 20;
+
+/// Dropping it removes it.
+pub(super) struct Workdir {
+    pub path: PathBuf,
+    pub solution: PathBuf,
+    /// Whether the program has no place for its solution but its output, which then goes there.
+    takes_stdout: bool,
+}
+
+impl Workdir {
+    /// `None` if nobody would use it.
+    pub(super) fn for_run(question: Question, scratch: &Scratch) -> Result<Option<Self>> {
+        let (line, has_checker) = (&question.program.line, question.instance.checker.is_some());
+        if !line.uses("workdir") && !line.uses("solution") && !has_checker {
+            return Ok(None);
+        }
+        let folder = tempfile::Builder::new().prefix("run-").tempdir_in(scratch.path());
+        let path = folder.or_cannot("write to", scratch.path())?.keep();
+        Ok(Some(Self {
+            solution: path.join(question.form().solution_file()),
+            path,
+            takes_stdout: has_checker && !line.uses("solution"),
+        }))
+    }
+
+    pub(super) fn file_for_stdout(&self) -> Result<Option<File>> {
+        self.takes_stdout
+            .then(|| File::create(&self.solution).or_cannot("write", &self.solution))
+            .transpose()
+    }
+
+    /// The time in the run at which the solution was written; `None` if there is none.
+    pub(super) fn solved_after(&self, started: SystemTime, ended: &Ended) -> Option<f64> {
+        // Opening a named pipe would wait for ever.
+        let metadata = self.solution.metadata().ok().filter(fs::Metadata::is_file)?;
+        // An empty file may be a solution, unless it is only the start of one.
+        if metadata.len() == 0 && (self.takes_stdout || ended.was_killed()) {
+            return None;
+        }
+        // A file server's clock may be off, so a time outside the run is not believed.
+        let written = metadata.modified().ok().and_then(|time| time.duration_since(started).ok());
+        Some(written.map_or(ended.seconds, |time| time.as_secs_f64().min(ended.seconds)))
+    }
+
+    pub(super) fn read_solution(&self) -> io::Result<Vec<u8>> {
+        let (mut file, mut bytes) = (File::open(&self.solution)?, Vec::new());
+        file.seek_relative(file.metadata()?.len().saturating_sub(LONGEST_FILE) as i64)?;
+        file.read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    pub(super) fn copy_solution(&self, to: &Path) -> Result<()> {
+        let copy = || {
+            fs::create_dir_all(to.parent().unwrap_or(to))?;
+            // A copy of the content alone, as the program may have made its file private.
+            io::copy(&mut File::open(&self.solution)?, &mut File::create(to)?)
+        };
+        copy().map(drop).or_cannot("write", to)
+    }
+}
+
+impl Drop for Workdir {
+    fn drop(&mut self) {
+        Scratch::remove(&self.path);
+    }
+}

@@ -1,0 +1,76 @@
+use crate::support::{Lab, files};
+
+/// The checker says that a solution costs the number in it, plus that in the instance.
+fn lab(method_keys: &str, solver: &str) -> Lab {
+    let lab =
+        super::lab(r#"checker = ["./check", "{instance}", "{solution}"]"#, method_keys, solver);
+    lab.script("check", r#"echo "{\"cost\": $(($(cat "$1") + $(cat "$2")))}""#);
+    lab
+}
+
+#[test]
+fn the_checkers_cost_counts_on_an_untouched_instance_and_its_time_is_not_the_runs() {
+    let solver = r#"chmod +w "$1"; echo 0 >"$1"; echo 10 >"$2"; echo '{"cost": 10}'"#;
+    let lab = lab("budget = { seconds = 1 }", solver);
+    lab.script("check", &format!("sleep 2\n{}", lab.read("check")));
+    lab.run().says("claimed a cost of 10, but its solution costs 17");
+    let run = &lab.table("runs")[0];
+    let cells = ["cost", "claimed_cost", "checked", "overtime"].map(|column| &*run[column]);
+    assert_eq!(cells, ["17.0", "10.0", "true", "false"]);
+    assert!(!lab.read("out/tables.md").contains("claims"));
+}
+
+#[test]
+fn only_a_checker_that_ends_well_can_call_a_solution_infeasible() {
+    for (checker, status, message) in [
+        (r#"echo '{"cost": null}'; echo too heavy >&2"#, "infeasible", "too heavy"),
+        (r#"echo '{"cost": 3}'; echo '{"cost": null}'"#, "infeasible", "checker"),
+        (r#"echo '{"cost": null}'; exit 1"#, "error", "must exit with 0"),
+        ("echo IndexError >&2; kill -SEGV $$", "error", "IndexError"),
+        ("echo fine", "error", "printed no line"),
+    ] {
+        let lab = lab("", r#"echo 1 >"$2""#);
+        lab.script("check", checker);
+        lab.hubsweep("run --out out").exits((status == "error").into()).says(message);
+        assert_eq!(lab.column("runs", "status"), [status]);
+        assert!(files(&lab.path("out/logs")).values().any(|content| content == b"1\n"));
+    }
+    lab("", r#"echo '{"cost": 1}'"#).hubsweep("run --out out").exits(1).says("left no solution");
+}
+
+#[test]
+fn the_output_of_a_solver_without_a_solution_file_is_its_solution() {
+    let lab = lab("", "echo 5");
+    lab.edit(r#""{solution}", "{seed}""#, r#""{seed}""#);
+    lab.run();
+    assert_eq!(lab.column("runs", "cost"), ["12.0"]);
+}
+
+#[test]
+fn the_best_solution_of_each_job_is_kept_across_shards() {
+    let lab = lab("", r#"echo $(($3 % 1000)) >"$2""#);
+    lab.edit("repeats = 1", "repeats = 6");
+    lab.edit("file =", "objective = \"max\"\nfile =");
+    for shard in 1..=3 {
+        lab.hubsweep(&format!("run --out out --shard {shard}/3")).exits(0);
+    }
+    let job = &lab.table("summary")[0];
+    let kept: f64 = lab.read(&format!("out/{}", job["solution"])).trim().parse().unwrap();
+    assert_eq!(kept + 7.0, job["sol"].parse::<f64>().unwrap());
+    assert_eq!(files(&lab.path("out/solutions")).len(), 1);
+    assert_eq!(lab.column("runs", "solution").concat(), job["solution"]);
+}
+
+#[test]
+fn a_changed_checker_reruns_unless_it_is_declared_the_same() {
+    let lab = lab("", r#"echo 1 >"$2""#);
+    lab.run();
+    lab.script("check", r#"echo '{"cost": 99}'"#);
+    let said = lab.hubsweep("run --out out --dry-run").prints("a checker changed").stdout;
+    let build = said.split('`').find(|part| part.starts_with("build = ")).unwrap();
+    lab.run();
+    assert_eq!(lab.column("runs", "cost"), ["99.0"]);
+    lab.edit("checker =", &format!("{build}\nchecker ="));
+    lab.run().says("nothing to run");
+    assert_eq!(lab.column("runs", "cost"), ["8.0"]);
+}
