@@ -75,6 +75,14 @@ impl Standings {
         Self { scores, surface, ranked, leader, hazards }
     }
 
+    /// A short race ends in mid-round, where one more run must not make a worse config the winner.
+    pub(super) fn concluded(self, window: usize) -> Self {
+        let runs = |&(candidate, _): &(usize, Belief)| self.scores.of[candidate].runs;
+        let most = self.ranked.iter().map(runs).max().unwrap_or(0);
+        let leader = self.ranked.iter().copied().find(|entry| 2 * runs(entry) > most);
+        Self { leader: if most < window { leader } else { self.leader }, ..self }
+    }
+
     /// The score that a config is expected to have.
     pub(super) fn forecast(&self, features: &[f64]) -> f64 {
         self.surface.mean_at(features) + self.hazards.at(features)

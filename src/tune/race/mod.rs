@@ -198,6 +198,7 @@ impl<'a> Race<'a> {
             &mut shape,
             None,
         )
+        .concluded(self.blocks.window())
     }
 }
 
