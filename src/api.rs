@@ -77,7 +77,12 @@ impl Hubsweep {
             runs: analysis.census.stored(),
             infeasible: analysis.census.infeasible,
             failed: analysis.census.failed(),
-            warnings: [warnings.0, analysis.warnings()].concat(),
+            warnings: [
+                warnings.0,
+                analysis.warnings(),
+                Vec::from_iter(crate::disk::take_warning().map(str::to_owned)),
+            ]
+            .concat(),
         })
     }
 

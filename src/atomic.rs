@@ -18,7 +18,7 @@ pub(crate) fn draft(scratch: &Path) -> io::Result<NamedTempFile> {
 }
 
 pub(crate) fn publish(draft: NamedTempFile, path: &Path) -> io::Result<()> {
-    draft.as_file().sync_data()?;
+    crate::disk::sync(draft.as_file())?;
     draft.persist(path)?;
     Ok(())
 }

@@ -40,6 +40,7 @@ mod error;
 
 mod atomic;
 mod digest;
+mod disk;
 mod words;
 
 mod problem;

@@ -101,6 +101,9 @@ impl<'a> Shift<'a> {
         observer: &mut dyn Observer,
     ) -> Result<()> {
         let &Self { threads, ref worker, ref journal, ref watches, has_wide_runs, .. } = self;
+        if let Some(warning) = crate::disk::take_warning() {
+            observer.warn(warning);
+        }
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.min(total))
             .stack_size(8 << 20)

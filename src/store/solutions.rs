@@ -51,7 +51,7 @@ impl<'a> Solutions<'a> {
             return;
         }
         let worse = if new.rank < best.rank { std::mem::replace(best, new) } else { new };
-        let _ = File::open(&best.path).and_then(|file| file.sync_data());
+        let _ = File::open(&best.path).and_then(|file| crate::disk::sync(&file));
         let _ = fs::remove_file(worse.path);
     }
 }

@@ -49,7 +49,7 @@ impl Journal {
 
     /// Makes what was appended survive a power cut.
     pub(crate) fn sync(&self) -> Result<()> {
-        self.file.sync_data().or_cannot("write", &self.path)
+        crate::disk::sync(&self.file).or_cannot("write", &self.path)
     }
 
     fn write(&self, line: serde_json::Result<Vec<u8>>) -> Result<()> {

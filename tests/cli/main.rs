@@ -10,6 +10,8 @@ mod documentation;
 mod fetch;
 mod format_1;
 mod library;
+#[cfg(target_os = "linux")]
+mod limits;
 mod multiple_allocation;
 mod one_instance;
 #[cfg(unix)]
