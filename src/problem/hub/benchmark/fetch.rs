@@ -1,4 +1,4 @@
-//! Installs a benchmark's files. This is the only code that uses the network.
+//! Installs a benchmark's files.
 //!
 //! Files are taken by their known names and checked in memory before any is written, so neither
 //! an archive's paths nor a bad download can touch the data folder.
@@ -6,9 +6,9 @@
 use std::fs::{self, File};
 use std::io::{self, Cursor, Read, Write};
 use std::path::Path;
-use std::time::Duration;
 
 use super::Benchmark;
+use super::download::download;
 use crate::atomic;
 use crate::digest::{sha256_hex, sha256_of_file};
 use crate::error::{Error, IoContext, Result};
@@ -61,7 +61,7 @@ impl<'a> Origin<'a> {
     fn open(benchmark: &Benchmark, from: &'a str) -> Result<Self> {
         let path = Path::new(from);
         let bytes = if from.starts_with("http://") || from.starts_with("https://") {
-            download(from).map_err(|error| {
+            download(from, MOST_BYTES).map_err(|error| {
                 error.help(format!(
                     "download it on another machine, then: {} --from {}",
                     benchmark.fetch_command(),
@@ -86,35 +86,19 @@ impl<'a> Origin<'a> {
                     .or_else(|_| File::open(folder.join(name)))?,
             ),
             Self::Archive(archive) => {
+                // A zip that was made on Windows may have backslashes.
                 let entries = archive
                     .file_names()
                     .flatten()
-                    .filter(|entry| entry.rsplit('/').next() == Some(name));
-                let entry = entries.max_by_key(|entry| entry.ends_with(&format!("{home}/{name}")));
+                    .filter(|entry| entry.rsplit(['/', '\\']).next() == Some(name));
+                let entry = entries.max_by_key(|entry| {
+                    entry.replace('\\', "/").ends_with(&format!("{home}/{name}"))
+                });
                 let entry = entry.ok_or(io::ErrorKind::NotFound)?.into_owned();
                 read_bounded(archive.by_name(&entry)?)
             }
         }
     }
-}
-
-fn download(url: &str) -> Result<Vec<u8>> {
-    // An error means that a provider is installed already, which serves as well.
-    #[allow(
-        deprecated,
-        reason = "ring builds quickly, and public files with pinned hashes need no post-quantum \
-                  secrecy"
-    )]
-    let _ = rustls::crypto::ring::default_provider().install_default();
-    let agent = ureq::Agent::config_builder()
-        .timeout_connect(Some(Duration::from_secs(20)))
-        .timeout_global(Some(Duration::from_secs(120)))
-        .build()
-        .new_agent();
-    let body = agent.get(url).call().and_then(|response| {
-        response.into_body().into_with_config().limit(MOST_BYTES).read_to_vec()
-    });
-    body.map_err(|cause| Error::new(format!("cannot download {url}: {cause}")))
 }
 
 fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {

@@ -4,6 +4,7 @@
 
 pub(crate) mod ap;
 pub(crate) mod cab;
+mod download;
 pub(crate) mod fetch;
 
 use std::env;
