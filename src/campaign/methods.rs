@@ -111,9 +111,21 @@ impl MethodEntry {
         }
     }
 
+    pub(crate) fn program_mut(&mut self) -> Option<&mut Program> {
+        match &mut self.solver {
+            Solver::Program(program) => Some(program),
+            Solver::Native { .. } => None,
+        }
+    }
+
+    /// The slots of the pool that its narrowest run takes.
+    pub(crate) fn fewest_threads(&self) -> usize {
+        self.program().map_or(1, |program| program.thread_counts(&self.grid).min().unwrap_or(1))
+    }
+
     /// The slots of the pool that its widest run takes.
     pub(crate) fn most_threads(&self) -> usize {
-        self.program().map_or(1, |program| program.most_threads(&self.grid))
+        self.program().map_or(1, |program| program.thread_counts(&self.grid).max().unwrap_or(1))
     }
 
     /// The slots of the pool that one run takes.
@@ -172,18 +184,22 @@ impl Config<'_> {
     }
 }
 
-pub(super) fn read(
-    root: &Table,
-    budget: Budget,
-    registry: &Registry,
-    is_tuning: bool,
-) -> Result<Vec<MethodEntry>> {
+/// What the rest of the campaign means for its methods.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub registry: &'a Registry,
+    pub budget: Budget,
+    pub is_tuning: bool,
+    pub has_setup: bool,
+}
+
+pub(super) fn read(root: &Table, context: Context) -> Result<Vec<MethodEntry>> {
     let mut methods: Vec<MethodEntry> = Vec::new();
     for item in
         root.require("methods", "a [[methods]] table with `kind = \"hybrid\"`")?.some_items()?
     {
         let table = item.table(&[&KEYS[..], &program::KEYS].concat())?;
-        let method = entry(table, budget, registry, is_tuning)?;
+        let method = entry(table, context)?;
         // `sa[x=1]` as a name could also be the label of a config of `sa`.
         let clashes = |a: &MethodEntry, b: &MethodEntry| {
             a.name == b.name
@@ -202,19 +218,15 @@ pub(super) fn read(
     Ok(methods)
 }
 
-fn entry(
-    table: Table,
-    campaign_budget: Budget,
-    registry: &Registry,
-    is_tuning: bool,
-) -> Result<MethodEntry> {
+fn entry(table: Table, context: Context) -> Result<MethodEntry> {
+    let Context { registry, is_tuning, .. } = context;
     let kind_field = table.require("kind", "`kind = \"hybrid\"`")?;
     let kind = kind_field.text()?;
     let name = table.read("name", Field::name)?.unwrap_or_else(|| kind.to_owned());
-    let mut budget = table.read("budget", budget)?.unwrap_or(campaign_budget);
+    let mut budget = table.read("budget", budget)?.unwrap_or(context.budget);
     let (solver, grid) = if kind == Registry::COMMAND {
         let grid = Grid::read(table, kind, None, is_tuning)?;
-        let program = Program::read(table, &grid, &budget)?;
+        let program = Program::read(table, &grid, &budget, context.has_setup)?;
         // What never reaches the program must not be part of its runs' identity.
         budget.evaluations = budget.evaluations.filter(|_| program.line.uses("evaluations"));
         budget.stop_by_own_rule = false;

@@ -70,6 +70,9 @@ pub(crate) struct ResolvedMethod {
     /// A program lacks them only in the records of the first release.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub terms: Option<Terms>,
+    /// The lines after which a Slurm task found the executable.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub setup: Vec<String>,
 }
 
 impl Campaign {
@@ -246,6 +249,7 @@ impl ResolvedMethod {
             files: program.map(Program::files).unwrap_or_default(),
             members: program.map(Program::members).unwrap_or_default(),
             terms: program.map(|program| program.terms.clone()),
+            setup: program.map(|program| program.found_after().to_vec()).unwrap_or_default(),
         }
     }
 

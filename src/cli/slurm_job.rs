@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::console::Console;
+use super::console::{self, Console};
 use super::{Exit, report};
 use crate::error::Result;
-use crate::runner::{self, Signals, slurm::Snapshot};
+use crate::runner::slurm::{self, Snapshot};
+use crate::runner::{self, Signals};
 use crate::search::Registry;
 use crate::store::Scratch;
 use crate::tune::History;
@@ -29,15 +30,21 @@ impl Arguments {
             Scratch::sweep(&folder, None);
             return report::write(&mut campaign, &folder);
         };
+        campaign.mark_as_set_up();
+        Snapshot::check_supplies(&self.submission, &campaign)?;
         let signals = Signals::listen(Exit::Interrupted as i32)?;
         let options = runner::Options {
             threads: runner::default_threads(),
-            selection: snapshot.selection(task as usize),
+            selection: snapshot.selection(task as usize, &campaign),
             signals: &signals,
             keep_going: snapshot.keep_going,
             keeper_subcommand: Some(super::keeper::NAME),
         };
         History::complete(&folder, &mut campaign, &options, &mut Console::new())?;
-        Ok(if signals.is_interrupted() { Exit::Interrupted } else { Exit::Done })
+        if signals.is_interrupted() {
+            return Ok(Exit::Interrupted);
+        }
+        console::note(slurm::TASK_IS_DONE);
+        Ok(Exit::Done)
     }
 }

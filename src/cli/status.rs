@@ -47,10 +47,9 @@ impl Arguments {
         }
         lines.extend(history.race_lines(&campaign));
         let proofs_left = runner::proofs_left(&campaign, stored);
+        let is_finished = total.left() == 0 && proofs_left.is_none() && !history.is_racing();
         lines.push(match writers[..] {
-            [] if total.left() == 0 && proofs_left.is_none() && !history.is_racing() => {
-                "Finished.".to_owned()
-            }
+            [] if is_finished => "Finished.".to_owned(),
             [] => "No process is running it now.".to_owned(),
             [Shard::WHOLE] => "Running now.".to_owned(),
             _ => format!("{} running now.", count(writers.len(), "shard")),
@@ -76,7 +75,7 @@ impl Arguments {
                     .map(|reason| format!("Since the last run: {reason}.")),
             );
         }
-        lines.extend(queue(&folder));
+        lines.extend(queue(&folder, is_finished));
         let rows = campaign.methods.iter().zip(&by_method).map(|(method, census)| {
             [method.name.clone()]
                 .into_iter()
@@ -111,9 +110,15 @@ fn seconds_to_go(campaign: &Campaign, by_method: &[Census]) -> Option<f64> {
         .sum()
 }
 
-fn queue(folder: &Folder) -> Option<String> {
-    Some(match slurm::queue(folder)? {
+/// What is queued, and why the last submission has left work undone.
+fn queue(folder: &Folder, is_finished: bool) -> Vec<String> {
+    let Some(queue) = slurm::queue(folder) else { return Vec::new() };
+    let mut lines = vec![match &queue {
         Ok(queue) => format!("Slurm: {queue}."),
         Err(error) => format!("Slurm: the queue is unknown; {}.", error.message()),
-    })
+    }];
+    if !is_finished {
+        lines.extend(slurm::troubles(folder, queue.as_ref().ok()));
+    }
+    lines
 }

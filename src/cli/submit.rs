@@ -58,9 +58,9 @@ impl Arguments {
                 plan.scripts.report.trim_end()
             ),
             Some(plan) => {
-                let Submitted { array_job, report_job } = plan.submit(&folder)?;
+                let Submitted { array_job, report_job, cluster } = plan.submit(&folder)?;
                 format!(
-                    "Submitted {} as job {array_job}, an array of {}; job {report_job} then \
+                    "Submitted {} as job {array_job}, an array of {}{}; job {report_job} then \
                      writes the report.\nLogs are in {}; `hubsweep status` shows the progress.",
                     if history.is_racing() {
                         "the races".to_owned()
@@ -68,7 +68,8 @@ impl Arguments {
                         count(plan.runs(), "run")
                     },
                     count(plan.tasks, "task"),
-                    plan.home.display()
+                    cluster.map(|name| format!(" on {name}")).unwrap_or_default(),
+                    plan.home().display()
                 )
             }
         };

@@ -89,15 +89,18 @@ impl Work {
         self.stored
     }
 
-    pub(super) fn check_runnable(&self, campaign: &Campaign) -> Result<()> {
-        let mut configs = campaign.configs().zip(self.wanted.chunks(campaign.runs_of_a_config()));
-        let check = configs.try_for_each(|(config, runs)| {
-            if runs.contains(&true) { config.method.check_runnable() } else { Ok(()) }
-        });
-        if self.count > 0 {
-            campaign.check_checkers()?;
+    /// Of the methods that have runs to make, and that `matter`.
+    pub(super) fn check_runnable(
+        &self,
+        campaign: &Campaign,
+        matter: impl Fn(&MethodEntry) -> bool,
+    ) -> Result<()> {
+        for (method, runs) in campaign.methods.iter().zip(self.by_method(campaign)) {
+            if runs > 0 && matter(method) {
+                method.check_runnable().map_err(|error| error.in_file(&campaign.path))?;
+            }
         }
-        check.map_err(|error| error.in_file(&campaign.path))
+        Ok(())
     }
 
     /// The indices of the wanted runs.

@@ -50,8 +50,12 @@ pub(crate) struct Stored {
 }
 
 impl Stored {
-    pub(crate) fn read(folder: &Folder, campaign: &Campaign) -> Result<Self> {
-        Self::read_as(folder, campaign, None)
+    /// Also tells the campaign which executables its `setup` has supplied.
+    pub(crate) fn read(folder: &Folder, campaign: &mut Campaign) -> Result<Self> {
+        let mut stored = Self::scan(folder, None)?;
+        stored.tell_supplies(campaign);
+        stored.inherit(campaign);
+        Ok(stored)
     }
 
     /// `own` is the shard whose lock the caller holds.
@@ -60,12 +64,17 @@ impl Stored {
         campaign: &Campaign,
         own: Option<Shard>,
     ) -> Result<Self> {
+        let mut stored = Self::scan(folder, own)?;
+        stored.inherit(campaign);
+        Ok(stored)
+    }
+
+    fn scan(folder: &Folder, own: Option<Shard>) -> Result<Self> {
         let mut stored = Self::default();
         for path in folder.journal_files()? {
             stored.add_file(path)?;
         }
         stored.sort();
-        stored.inherit(campaign);
         // A line without its end is normal while somebody else writes.
         if stored.damage.iter().any(|damage| damage.torn)
             && Lock::live_writers(folder).into_iter().any(|writer| Some(writer) != own)

@@ -52,6 +52,9 @@ impl History {
     ) -> Result<(Self, Lock)> {
         check_unsharded(campaign, options.selection.shard)?;
         folder.check_can_hold_tuned(campaign)?;
+        if campaign.has_supplied_programs() && !campaign.is_set_up {
+            Stored::read(folder, campaign)?;
+        }
         let (stored, lock) = runner::begin(campaign, folder, options, observer)?;
         let races = race(campaign, folder, &stored, options, observer)?;
         let stored = if races.is_empty() {

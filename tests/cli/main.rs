@@ -25,6 +25,8 @@ mod reports;
 mod resuming;
 #[cfg(unix)]
 mod slurm;
+#[cfg(unix)]
+mod slurm_sites;
 mod support;
 mod sweeps;
 mod tolerance;

@@ -9,7 +9,7 @@ fn campaign(slurm: &str) -> String {
 }
 
 /// Only the cluster of scripts/test-cluster.sh may get these jobs.
-fn cluster_lab(slurm: &str) -> Lab {
+pub fn cluster_lab(slurm: &str) -> Lab {
     assert!(
         std::env::var_os("HUBSWEEP_TEST_CLUSTER").is_some(),
         "run this under scripts/test-cluster.sh"
@@ -17,7 +17,7 @@ fn cluster_lab(slurm: &str) -> Lab {
     Lab::new(&campaign(slurm))
 }
 
-fn without_slurm(lab: &Lab, arguments: &str) -> Outcome {
+pub fn without_slurm(lab: &Lab, arguments: &str) -> Outcome {
     lab.command(arguments).env("PATH", lab.path("empty")).output().unwrap().into()
 }
 

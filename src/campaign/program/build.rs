@@ -30,16 +30,31 @@ pub(in crate::campaign) struct Build {
     pub files: Vec<Ingredient>,
     /// The files in the folders and globs of `files`.
     pub members: Vec<Ingredient>,
+    /// What the revision hashes after the executable.
+    parts: Vec<Part>,
+}
+
+enum Part {
+    Integer(u64),
+    Text(String),
 }
 
 impl Build {
-    pub(super) fn read(method: Table, command: &[Field], terms: &Terms) -> Result<Self> {
+    pub(super) fn read(
+        method: Table,
+        command: &[Field],
+        terms: &Terms,
+        may_be_absent: bool,
+    ) -> Result<Self> {
         let executable = executable(command[0], terms);
         let found = match method.read("build", |field| field.distinct(label))? {
             Some(declared) => {
                 Ok(Self { declared: declared.clone(), ..Self::named(&declared[0], executable) })
             }
-            None => executable.and_then(|executable| Self::at_hand(method, command, executable)),
+            None => match executable {
+                Err(error) if !may_be_absent => Err(error),
+                executable => Self::hashed(method, command, executable),
+            },
         };
         let Some(pin) = method.get("revision") else {
             return found.map_err(|error| {
@@ -55,7 +70,7 @@ impl Build {
     }
 
     fn named(revision: &str, executable: Result<PathBuf>) -> Self {
-        let (declared, files, members) = Default::default();
+        let (declared, files, members, parts) = Default::default();
         Self {
             revision: revision.to_owned(),
             declared,
@@ -63,16 +78,20 @@ impl Build {
             executable,
             files,
             members,
+            parts,
         }
     }
 
-    fn at_hand(method: Table, command: &[Field], executable: PathBuf) -> Result<Self> {
+    fn hashed(method: Table, command: &[Field], executable: Result<PathBuf>) -> Result<Self> {
         let read = |item: Field, path| Ingredient::read(path).map_err(|error| item.locate(error));
         let (mut listed, members) = listed(method)?;
-        let mut files = vec![read(command[0], executable.clone())?];
-        let mut hasher =
-            Hasher::new("hubsweep program 1").text(&files[0].sha256).integer(command.len() as u64);
-        let is_interpreted = executable
+        let mut files = vec![match &executable {
+            Ok(path) => read(command[0], path.clone())?,
+            Err(_) => Ingredient::elsewhere(command[0].text()?.into(), "unknown"),
+        }];
+        let mut parts = vec![Part::Integer(command.len() as u64)];
+        let is_interpreted = files[0]
+            .path
             .file_name()
             .is_some_and(|name| INTERPRETERS.iter().any(|known| name == *known));
         for (place, &item) in command.iter().enumerate().skip(1) {
@@ -92,21 +111,33 @@ impl Build {
             if named.is_some() || is_the_script || looks_like_a_script && path.is_file() {
                 // Its content stands for its name, so that it is known again after a move.
                 let file = named.map_or_else(|| read(item, path), Ok)?;
-                hasher = hasher.integer(1).text(&file.sha256);
+                parts.extend([Part::Integer(1), Part::Text(file.sha256.clone())]);
                 files.push(file);
             } else {
-                hasher = hasher.integer(0).text(text);
+                parts.extend([Part::Integer(0), Part::Text(text.to_owned())]);
             }
         }
-        for file in &listed {
-            hasher = hasher.text(&file.sha256);
-        }
+        parts.extend(listed.iter().map(|file| Part::Text(file.sha256.clone())));
         for member in &members {
-            hasher =
-                hasher.text(&files::shown(&member.path, command[0].folder())).text(&member.sha256);
+            parts.extend(
+                [files::shown(&member.path, command[0].folder()), member.sha256.clone()]
+                    .map(Part::Text),
+            );
         }
         files.append(&mut listed);
-        Ok(Self { files, members, ..Self::named(&hasher.finish_id().to_string(), Ok(executable)) })
+        let mut build = Self { files, members, parts, ..Self::named("", executable) };
+        build.rehash();
+        Ok(build)
+    }
+
+    /// Works the revision out from the files.
+    pub(super) fn rehash(&mut self) {
+        let start = Hasher::new("hubsweep program 1").text(&self.files[0].sha256);
+        let hasher = self.parts.iter().fold(start, |hasher, part| match part {
+            Part::Integer(integer) => hasher.integer(*integer),
+            Part::Text(text) => hasher.text(text),
+        });
+        self.revision = hasher.finish_id().to_string();
     }
 }
 

@@ -25,7 +25,8 @@ const LITTER: [&str; 5] = ["log", "out", "err", "tmp", "bak"];
 pub(in crate::campaign) struct Ingredient {
     pub path: PathBuf,
     pub sha256: String,
-    stamp: Stamp,
+    /// `None` if the file is not at hand.
+    stamp: Option<Stamp>,
 }
 
 impl Ingredient {
@@ -33,7 +34,11 @@ impl Ingredient {
         let (stamp, sha256) = Stamp::of(&path)
             .and_then(|stamp| Ok((stamp, sha256_of_file(&path)?)))
             .or_cannot("read", &path)?;
-        Ok(Self { path, sha256, stamp })
+        Ok(Self { path, sha256, stamp: Some(stamp) })
+    }
+
+    pub(super) fn elsewhere(path: PathBuf, sha256: &str) -> Self {
+        Self { path, sha256: sha256.to_owned(), stamp: None }
     }
 
     pub(super) fn check_unchanged(&self) -> Result<()> {
@@ -48,7 +53,7 @@ impl Ingredient {
     }
 
     pub(super) fn is_unchanged(&self) -> bool {
-        Stamp::of(&self.path).is_ok_and(|stamp| stamp == self.stamp)
+        Stamp::of(&self.path).is_ok_and(|stamp| Some(stamp) == self.stamp)
             || sha256_of_file(&self.path).is_ok_and(|hash| hash == self.sha256)
     }
 }

@@ -5,9 +5,11 @@
 
 use std::path::Path;
 
-use super::client::REPORT_SUFFIX;
+use super::client::Clusters;
+use super::fit;
+use super::queue::REPORT_SUFFIX;
 use super::snapshot::PROGRAM;
-use crate::campaign::SlurmOptions;
+use crate::campaign::Campaign;
 use crate::error::{Error, Result};
 use crate::problem::hub::benchmark;
 
@@ -16,54 +18,101 @@ pub(crate) struct Scripts {
     pub report: String,
 }
 
+/// `module` is a shell function, which a job lacks unless the whole environment is exported.
+const FIND_MODULE: &str = r#"for profile in "${MODULESHOME-}/init/bash" /etc/profile; do
+  type module &>/dev/null || { [ -r "$profile" ] && path=$PATH && . "$profile"; PATH=${path-$PATH}:$PATH; }
+done"#;
+
+/// A file that a line sources may have commands that fail by design.
+const STOP_AT_A_FAILURE: &str = r#"setup_failed() { echo "error: a line of setup failed with status $1: $2" >&2; exit 2; }
+trap 'status=$?; [ ${#BASH_SOURCE[@]} -gt 1 ] || setup_failed $status "$BASH_COMMAND"' ERR"#;
+
 impl Scripts {
     pub(super) fn new(
-        options: &SlurmOptions,
+        campaign: &Campaign,
+        clusters: &Clusters,
         name: &str,
         subcommand: &str,
         home: &Path,
         tasks: usize,
     ) -> Result<Self> {
-        let pattern = text(home)?.replace('%', "%%");
+        let (options, pattern) = (&campaign.slurm, text(home)?.replace('%', "%%"));
         let log = |file: &str| directive("output", Some(&format!("{pattern}/{file}")));
-        let mut environment = options.setup.clone();
+        let mut common = vec!["--ntasks=1".to_owned(), "--open-mode=append".to_owned()];
+        common.extend(clusters.0.as_deref().map(|names| directive("clusters", Some(names))));
+        common.extend(
+            options.directives.iter().map(|(name, value)| directive(name, value.as_deref())),
+        );
+        let mut start = Vec::new();
         // The job has another working folder, and perhaps another cache.
         if let Some(data) =
             benchmark::data_folder().ok().and_then(|folder| std::path::absolute(folder).ok())
         {
-            environment.push(format!("export HUBSWEEP_DATA={}", quoted(&data)?));
+            start.push(format!("export HUBSWEEP_DATA={}", quoted(&data)?));
         }
         // `exec` lets Slurm's signals reach hubsweep itself.
-        let start = format!("exec {} {subcommand} {}", quoted(&home.join(PROGRAM))?, quoted(home)?);
-        let script = |own: &[String], arguments: &str| {
-            let common = options
-                .directives
-                .iter()
-                .map(|(option, value)| directive(option, value.as_deref()));
-            let directives = own
-                .iter()
-                .cloned()
-                .chain(["--ntasks=1".to_owned(), "--open-mode=append".to_owned()])
-                .chain(common);
-            let lines = ["#!/bin/bash".to_owned()]
-                .into_iter()
-                .chain(directives.map(|option| format!("#SBATCH {option}")));
-            lines
-                .chain(environment.clone())
-                .chain([format!("{start}{arguments}\n")])
-                .collect::<Vec<_>>()
-                .join("\n")
+        start.push(format!("exec {} {subcommand} {}", quoted(&home.join(PROGRAM))?, quoted(home)?));
+        let script = |own: Vec<String>, body: Vec<String>| {
+            let directives = own.iter().chain(&common).map(|option| format!("#SBATCH {option}\n"));
+            format!(
+                "#!/bin/bash\n{}{}",
+                directives.collect::<String>(),
+                [body, start.clone()].concat().join("\n")
+            )
         };
+
         let throttle = options.throttle.map(|most| format!("%{most}")).unwrap_or_default();
-        let array = [
+        let mut array = vec![
             format!("--job-name={name}"),
             format!("--array=0-{}{throttle}", tasks - 1),
-            format!("--cpus-per-task={}", options.cpus),
             log("task-%a.log"),
         ];
-        let report = [format!("--job-name={name}{REPORT_SUFFIX}"), log("report.log")];
-        Ok(Self { tasks: script(&array, " \"$SLURM_ARRAY_TASK_ID\""), report: script(&report, "") })
+        let mut body = setup(campaign, true)?;
+        match fit::cpus(options) {
+            Some(cpus) => array.push(format!("--cpus-per-task={cpus}")),
+            // The pool then has the CPUs of the node, whatever job `submit` itself ran in.
+            None => body.push("unset SLURM_CPUS_PER_TASK".to_owned()),
+        }
+        let report = vec![format!("--job-name={name}{REPORT_SUFFIX}"), log("report.log")];
+        Ok(Self {
+            tasks: script(array, body) + " \"$SLURM_ARRAY_TASK_ID\"\n",
+            // The runs that are stored deserve their tables, whatever became of `setup`.
+            report: script(report, setup(campaign, false)?) + "\n",
+        })
     }
+}
+
+fn setup(campaign: &Campaign, must_succeed: bool) -> Result<Vec<String>> {
+    if campaign.slurm.setup.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut lines = vec![FIND_MODULE.to_owned()];
+    lines.extend(must_succeed.then(|| STOP_AT_A_FAILURE.to_owned()));
+    lines.push(format!("cd {}", quoted(&campaign.folder)?));
+    for line in &campaign.slurm.setup {
+        lines.push(line.clone());
+        if must_succeed && is_a_chain(line) {
+            let shown = shlex::try_quote(line).unwrap_or_default();
+            lines.push(format!("status=$?; [ $status = 0 ] || setup_failed $status {shown}"));
+        }
+    }
+    Ok(lines)
+}
+
+/// The shell passes over a failure before `&&`. That is only meant where the line starts with a test.
+fn is_a_chain(line: &str) -> bool {
+    let words: Vec<&str> = line.split_whitespace().collect();
+    let is_a_test = words.first().is_some_and(|word| {
+        [
+            "[", "[[", "((", "!", "test", "type", "which", "command", "if", "elif", "while",
+            "until", "for",
+        ]
+        .contains(word)
+    });
+    let goes_on = words.last().is_some_and(|word| {
+        word.ends_with(['\\', '&', '|', '{', '(']) || ["then", "do", ";;"].contains(word)
+    });
+    line.contains("&&") && !line.contains('\n') && !is_a_test && !goes_on
 }
 
 /// sbatch splits a directive at spaces and `#`, except inside quotes; a backslash escapes.

@@ -3,6 +3,7 @@
 //! The user can then edit the one and rebuild the other while tasks wait.
 
 use std::fs;
+use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -20,12 +21,14 @@ pub(super) const PROGRAM: &str = "hubsweep";
 const CAMPAIGN: &str = "campaign.toml";
 const DESCRIPTION: &str = "submission.json";
 
-/// Only the copy of hubsweep that wrote it ever reads it.
+/// Only the copy of hubsweep that wrote it reads more of it than `tasks`.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Snapshot {
     format_version: u32,
     /// The paths in the copy of the campaign are relative to this file.
     campaign_file: PathBuf,
+    basis: Id,
+    /// `runs` holds for this campaign alone.
     campaign_id: Id,
     tasks: usize,
     retry_failed: bool,
@@ -45,6 +48,7 @@ impl Snapshot {
         let snapshot = Self {
             format_version: 1,
             campaign_file: campaign.path.clone(),
+            basis: campaign.basis(),
             campaign_id: campaign.id(),
             tasks,
             retry_failed,
@@ -70,7 +74,7 @@ impl Snapshot {
             Text { path: snapshot.campaign_file.clone(), ..Text::read(&home.join(CAMPAIGN))? },
             registry,
         )?;
-        if campaign.id() != snapshot.campaign_id {
+        if campaign.basis() != snapshot.basis {
             return Err(Error::new(
                 "an instance's data or an external program has changed since the submission, or \
                  differs on this node",
@@ -81,26 +85,44 @@ impl Snapshot {
         Ok((snapshot, campaign, Folder::at(home.ancestors().nth(2).unwrap_or(home))))
     }
 
-    /// The share of the array task with this index, counted from 0.
-    pub(crate) fn selection(&self, task: usize) -> Selection<'_> {
+    pub(super) fn is_in(home: &Path) -> bool {
+        home.join(DESCRIPTION).is_file()
+    }
+
+    pub(super) fn tasks_in(home: &Path) -> usize {
+        let tasks = || {
+            serde_json::from_slice::<serde_json::Value>(&fs::read(home.join(DESCRIPTION)).ok()?)
+                .ok()?["tasks"]
+                .as_u64()
+        };
+        tasks().unwrap_or(0) as usize
+    }
+
+    /// The share of the array task with this index, counted from 0. If `setup` has supplied another
+    /// program than was expected, all runs are dealt out.
+    pub(crate) fn selection(&self, task: usize, campaign: &Campaign) -> Selection<'_> {
         Selection {
             shard: Shard { index: task + 1, count: self.tasks },
-            among: self.runs.as_deref(),
+            among: self.runs.as_deref().filter(|_| campaign.id() == self.campaign_id),
             retry_failed: self.retry_failed,
         }
     }
 
-    /// Deletes the copies of hubsweep, which are large, from submissions that have ended.
-    pub(super) fn prune_older_than(home: &Path) {
-        let others = home
-            .parent()
-            .and_then(|all| fs::read_dir(all).ok())
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path());
-        for other in others.filter(|other| other != home && other.join(DESCRIPTION).is_file()) {
-            let _ = fs::remove_file(other.join(PROGRAM));
+    /// Makes sure that `setup` has supplied each program, and the same one as to the first task.
+    pub(crate) fn check_supplies(home: &Path, campaign: &Campaign) -> Result<()> {
+        for (place, (method, program)) in campaign.programs().enumerate() {
+            let Some(hash) = program.supplied_hash() else { continue };
+            let executable = method.check_runnable().and_then(|()| program.executable())?;
+            let path = home.join(format!("program-{place}.sha256"));
+            let mut draft = crate::atomic::draft(home).or_cannot("write to", home)?;
+            draft.write_all(hash.as_bytes()).or_cannot("write to", home)?;
+            let _ = draft.persist_noclobber(&path);
+            if fs::read_to_string(&path).is_ok_and(|first| first != hash) {
+                return Err(Error::new(format!("method `{}`: {} is not the file that the first task found", method.name, executable.display()))
+                    .help("if the nodes differ, keep to one kind with --constraint in `options`, or set `build`")
+                    .help("if it was updated, submit again"));
+            }
         }
+        Ok(())
     }
 }

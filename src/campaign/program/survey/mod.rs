@@ -64,7 +64,7 @@ impl MethodEntry {
             Some((program, executable)) => {
                 finder::Finder::new(program).survey(executable, &self.arguments(program))
             }
-            None => Survey::default(),
+            None => program.and_then(Program::recorded_survey).unwrap_or_default(),
         }
     }
 

@@ -1,0 +1,85 @@
+//! Whether a campaign's runs fit into what each task asks Slurm for.
+
+use crate::campaign::{Campaign, SlurmOptions};
+use crate::error::{Error, Result};
+use crate::search::Exact;
+
+const MIB: u64 = 1 << 20;
+
+/// The CPUs of a task; `None` for all of a node.
+pub(super) fn cpus(options: &SlurmOptions) -> Option<usize> {
+    // With a value, as in `--exclusive=user`, the node is still shared.
+    let has_the_node = match options.option("exclusive", "exclus") {
+        Some(value) => value.is_none(),
+        None => std::env::var("SBATCH_EXCLUSIVE")
+            .is_ok_and(|value| ["", "exclusive"].contains(&&*value)),
+    };
+    options.cpus.or((!has_the_node).then_some(1))
+}
+
+/// The MiB of a task, if the campaign limits them.
+fn memory(options: &SlurmOptions) -> Option<u64> {
+    let size = |name, shortest| mebibytes(options.option(name, shortest)??);
+    let by_cpu = || Some(size("mem-per-cpu", "mem-per-c")?.saturating_mul(cpus(options)? as u64));
+    // To Slurm, 0 is all of the node.
+    size("mem", "mem").or_else(by_cpu).map(|size| if size == 0 { u64::MAX } else { size })
+}
+
+fn mebibytes(text: &str) -> Option<u64> {
+    let text = text.trim().to_ascii_uppercase();
+    let (number, unit) =
+        text.split_at(text.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(text.len()));
+    let power = ["K", "M", "G", "T"].iter().position(|known| unit.starts_with(known)).unwrap_or(1);
+    Some(number.parse::<u64>().ok()?.saturating_mul(1 << (10 * power)).div_ceil(1024))
+}
+
+/// Refuses what cannot fit, and returns warnings of what may not.
+pub(super) fn check(campaign: &Campaign) -> Result<Vec<String>> {
+    let (cpus, granted, mut warnings) =
+        (cpus(&campaign.slurm), memory(&campaign.slurm), Vec::new());
+    for (method, program) in campaign.programs() {
+        let (name, threads) = (&method.name, method.most_threads());
+        if let Some(cpus) = cpus.filter(|&cpus| cpus < threads) {
+            return Err(Error::new(format!(
+                "method `{name}` has {threads} `threads`, and a task asks Slurm for {cpus}"
+            ))
+            .in_file(&campaign.path)
+            .help(format!("set `cpus = {threads}` or more in [slurm]")));
+        }
+        let Some(each) = program.terms.memory_bytes.map(|bytes| bytes.div_ceil(MIB)) else {
+            continue;
+        };
+        let at_once = cpus.map_or(1, |cpus| cpus / method.fewest_threads()) as u64;
+        let needed = each.saturating_mul(at_once);
+        let need = format!(
+            "method `{name}` may take {needed} MiB of `memory` in a task, with {at_once} of its runs at once"
+        );
+        match granted {
+            Some(granted) if granted < needed => {
+                return Err(Error::new(format!("{need}, and a task asks Slurm for {granted} MiB"))
+                    .in_file(&campaign.path)
+                    .help(format!(
+                        "set `memory = \"{needed}M\"` or more in [slurm], or lower `cpus`"
+                    )));
+            }
+            None if cpus.is_some() => warnings.push(format!(
+                "{need}, and [slurm] asks for no `memory`; the cluster's default may be less"
+            )),
+            _ => {}
+        }
+    }
+    let provers = campaign.methods.iter().chain(campaign.prover.as_ref().map(|(prover, _)| prover));
+    for method in provers.filter(|method| method.kind == Exact::KIND) {
+        // Few proofs reach their limit.
+        let each = method
+            .grid
+            .values_of("memory")
+            .filter_map(|value| value.as_number())
+            .fold(0.0, f64::max);
+        let needed = each as u64 * cpus.unwrap_or(1) as u64;
+        if let Some(granted) = granted.filter(|&granted| granted < needed) {
+            warnings.push(format!("the proofs of `{}` may take {needed} MiB in a task, which has {granted}; if Slurm kills it, lower their `memory`", method.name));
+        }
+    }
+    Ok(warnings)
+}

@@ -1,0 +1,152 @@
+//! An output folder's jobs in Slurm's queue, which is the only record of what is waiting.
+//!
+//! A job is known by its name, which holds the hash of the folder's path, and by its working folder,
+//! which is its submission's. A site may rename jobs, and another user may share the folder.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::client::Clusters;
+use super::submission::Submission;
+use crate::digest::sha256_hex;
+use crate::error::{Error, Result};
+use crate::store::Folder;
+use crate::words::count;
+
+pub(super) const REPORT_SUFFIX: &str = "-report";
+
+/// A job in any other state, such as a suspended one, may still make runs.
+const ENDED: [&str; 10] = [
+    "BOOT_FAIL",
+    "CANCELLED",
+    "COMPLETED",
+    "DEADLINE",
+    "FAILED",
+    "NODE_FAIL",
+    "OUT_OF_MEMORY",
+    "PREEMPTED",
+    "REVOKED",
+    "TIMEOUT",
+];
+
+/// Those that have not ended.
+pub(crate) struct Queue(Vec<Task>);
+
+pub(super) struct Task {
+    pub job: String,
+    pub cluster: Clusters,
+    /// In its array; `None` for a report.
+    index: Option<String>,
+    is_pending: bool,
+    home: PathBuf,
+}
+
+impl Queue {
+    /// It looks where the submissions went that may still be queued, or else on the `wanted` clusters.
+    pub(super) fn of(folder: &Folder, wanted: &Clusters) -> Result<Self> {
+        let (name, root) = (job_name(folder), real_path(folder));
+        let (mut tasks, mut asked, mut seen) =
+            (Vec::new(), Vec::new(), std::collections::HashSet::new());
+        let recorded: Vec<Clusters> = Submission::all_in(folder)
+            .iter()
+            .filter(|one| one.is_equipped())
+            .map(Submission::clusters)
+            .collect();
+        let wanted = recorded.is_empty().then_some(wanted);
+        for cluster in recorded.iter().chain(wanted).flat_map(Clusters::each) {
+            if asked.contains(&cluster) {
+                continue;
+            }
+            let (named, own) = (
+                cluster.squeue(&format!("--name={name},{name}{REPORT_SUFFIX}"))?,
+                cluster.squeue("--me")?,
+            );
+            let parse = |line| Task::parse(line, &cluster);
+            let here = own
+                .lines()
+                .filter_map(parse)
+                .filter(|task| task.home.starts_with(root.join("slurm")));
+            for task in named.lines().filter_map(parse).chain(here) {
+                if seen.insert((task.job.clone(), task.index.clone(), task.home.clone())) {
+                    tasks.push(task);
+                }
+            }
+            asked.push(cluster);
+        }
+        Ok(Self(tasks))
+    }
+
+    pub(super) fn tasks_of(&self, submission: &Submission) -> impl Iterator<Item = &Task> {
+        self.0.iter().filter(|task| task.home.file_name() == submission.home.file_name())
+    }
+
+    pub(super) fn has_task(&self, submission: &Submission, index: Option<usize>) -> bool {
+        self.tasks_of(submission).any(|task| task.index == index.map(|index| index.to_string()))
+    }
+
+    pub(super) fn check_no_tasks(&self) -> Result<()> {
+        let Some(first) = self.0.iter().find(|task| task.index.is_some()) else { return Ok(()) };
+        let words: Vec<String> = first.cluster.option().into_iter().chain(self.jobs()).collect();
+        Err(Error::new(format!("this campaign is still queued: {self}"))
+            .help(format!("wait for it, or cancel it with: scancel {}", words.join(" "))))
+    }
+
+    fn jobs(&self) -> Vec<String> {
+        let mut jobs: Vec<String> = self.0.iter().map(|task| task.job.clone()).collect();
+        jobs.sort_by_key(|job| (job.len(), job.clone()));
+        jobs.dedup();
+        jobs
+    }
+}
+
+impl Task {
+    /// `None` for one that has ended, and for a heading such as "CLUSTER: a".
+    fn parse(line: &str, cluster: &Clusters) -> Option<Self> {
+        let [job, index, state, home] = line.splitn(4, ' ').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        (job.parse::<u64>().is_ok() && !ENDED.contains(&state)).then(|| Self {
+            job: job.to_owned(),
+            cluster: cluster.clone(),
+            index: (index != "N/A").then(|| index.to_owned()),
+            is_pending: state == "PENDING",
+            home: home.into(),
+        })
+    }
+}
+
+impl fmt::Display for Queue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(first) = self.0.first() else { return f.write_str("nothing is queued") };
+        let tasks = |are_pending| {
+            self.0
+                .iter()
+                .filter(|task| task.index.is_some() && task.is_pending == are_pending)
+                .count()
+        };
+        let report =
+            if self.0.iter().any(|task| task.index.is_none()) { ", then the report" } else { "" };
+        let cluster =
+            first.cluster.0.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
+        write!(
+            f,
+            "{} running, {} pending{report} (jobs {}{cluster})",
+            count(tasks(false), "task"),
+            tasks(true),
+            self.jobs().join(", ")
+        )
+    }
+}
+
+pub(super) fn job_name(folder: &Folder) -> String {
+    format!("hubsweep-{}", &sha256_hex(real_path(folder).as_os_str().as_encoded_bytes())[..10])
+}
+
+/// It reads the same before the folder exists, and through any symbolic link.
+fn real_path(folder: &Folder) -> PathBuf {
+    let path = std::path::absolute(folder.root()).unwrap_or_default();
+    let resolved = |existing: &Path| {
+        Some(existing.canonicalize().ok()?.join(path.strip_prefix(existing).ok()?))
+    };
+    path.ancestors().find_map(resolved).as_ref().unwrap_or(&path).components().collect()
+}

@@ -1,0 +1,124 @@
+//! `slurm/<time>/`: the folder of one submission, and what its logs say went wrong.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
+
+use super::Queue;
+use super::client::Clusters;
+use super::snapshot::{PROGRAM, Snapshot};
+use crate::error::{IoContext, Result};
+use crate::store::Folder;
+use crate::words::count;
+
+/// The last line of a task that has done its share.
+pub(crate) const TASK_IS_DONE: &str = "this task is done";
+
+/// Holds the value of `--clusters`, if there is one.
+const CLUSTERS: &str = "clusters";
+
+const TAIL_BYTES: u64 = 4_096;
+const SHOWN_LINES: usize = 6;
+
+pub(super) struct Submission {
+    pub home: PathBuf,
+}
+
+impl Submission {
+    /// From the oldest.
+    pub(super) fn all_in(folder: &Folder) -> Vec<Self> {
+        let entries = fs::read_dir(folder.root().join("slurm")).into_iter().flatten().flatten();
+        let mut homes: Vec<PathBuf> =
+            entries.map(|entry| entry.path()).filter(|home| Snapshot::is_in(home)).collect();
+        homes.sort();
+        homes.into_iter().map(|home| Self { home }).collect()
+    }
+
+    /// Whether it has its copy of hubsweep, which only goes once its jobs are known to have ended.
+    pub(super) fn is_equipped(&self) -> bool {
+        self.home.join(PROGRAM).exists()
+    }
+
+    pub(super) fn unequip(&self) {
+        let _ = fs::remove_file(self.home.join(PROGRAM));
+    }
+
+    pub(super) fn clusters(&self) -> Clusters {
+        Clusters(fs::read_to_string(self.home.join(CLUSTERS)).ok())
+    }
+
+    pub(super) fn record(&self, clusters: &Clusters) -> Result<()> {
+        let path = self.home.join(CLUSTERS);
+        clusters.0.iter().try_for_each(|names| fs::write(&path, names).or_cannot("write", &path))
+    }
+
+    /// Why tasks have ended early, or the report has failed, with the end of one log for each cause.
+    pub(super) fn troubles(&self, queue: Option<&Queue>) -> Vec<String> {
+        // Without the queue, a log that has no error may be that of a task at work.
+        let has_ended = |index, tail: &str| {
+            queue.map_or(has_an_error(tail), |queue| !queue.has_task(self, index))
+        };
+        let mut causes = BTreeMap::new();
+        for index in 0..Snapshot::tasks_in(&self.home) {
+            let log = self.home.join(format!("task-{index}.log"));
+            let tail = tail_of(&log);
+            let text = tail.as_deref().unwrap_or_default();
+            if has_ended(Some(index), text) && !text.contains(TASK_IS_DONE) {
+                let cause: String =
+                    text.lines().next_back().unwrap_or_default().replace(char::is_numeric, "");
+                causes.entry((tail.is_none(), cause)).or_insert((0, log, tail)).0 += 1;
+            }
+        }
+        let describe = |(tasks, log, tail): (usize, PathBuf, Option<String>)| match tail {
+            Some(tail) => format!(
+                "{} ended early. {} ends:{}",
+                count(tasks, "task"),
+                log.display(),
+                indented(&tail)
+            ),
+            None => format!(
+                "{} left no log: cancelled while pending, or the nodes cannot write to {}.",
+                count(tasks, "task"),
+                self.home.display()
+            ),
+        };
+        let mut troubles: Vec<String> = causes.into_values().take(4).map(describe).collect();
+        let log = self.home.join("report.log");
+        if let Some(tail) = tail_of(&log)
+            .filter(|tail| troubles.is_empty() && has_an_error(tail) && has_ended(None, tail))
+        {
+            troubles.push(format!(
+                "The report job had an error. {} ends:{}",
+                log.display(),
+                indented(&tail)
+            ));
+        }
+        troubles
+    }
+}
+
+/// Ours, or Slurm's.
+fn has_an_error(tail: &str) -> bool {
+    tail.lines().any(|line| {
+        line.starts_with("error:") || line.contains("slurmstepd") && line.contains("error:")
+    })
+}
+
+/// An error of ours with its excerpt and remedies is shown whole.
+fn indented(tail: &str) -> String {
+    let lines: Vec<&str> = tail.lines().filter(|line| !line.trim().is_empty()).collect();
+    let error = lines.iter().rposition(|line| line.starts_with("error:")).unwrap_or(lines.len());
+    let first = error.min(lines.len().saturating_sub(SHOWN_LINES));
+    lines[first..]
+        .iter()
+        .map(|line| format!("\n    {}", line.replace(char::is_control, " ")))
+        .collect()
+}
+
+fn tail_of(log: &Path) -> Option<String> {
+    let (mut file, mut bytes) = (File::open(log).ok()?, Vec::new());
+    file.seek_relative(file.metadata().ok()?.len().saturating_sub(TAIL_BYTES) as i64).ok()?;
+    file.read_to_end(&mut bytes).ok()?;
+    Some(String::from_utf8_lossy(&bytes).into_owned())
+}

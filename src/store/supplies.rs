@@ -1,0 +1,42 @@
+//! Which executable a campaign's `setup` last supplied, by the records of Slurm's tasks.
+
+use super::Stored;
+use crate::campaign::{Campaign, Program, ResolvedMethod};
+
+impl Stored {
+    pub(super) fn tell_supplies(&self, campaign: &mut Campaign) {
+        for method in &mut campaign.methods {
+            let name = method.name.clone();
+            let Some(program) = method.program_mut().filter(|program| program.is_supplied()) else {
+                continue;
+            };
+            // Tasks found it the last time, unless it has since run without them.
+            let last = self
+                .records_of(program, &name)
+                .next()
+                .filter(|(_, recorded)| !recorded.setup.is_empty());
+            if let Some((_, recorded)) = last {
+                let watched = self
+                    .records_of(program, &name)
+                    .find_map(|(sitting, recorded)| self.watched[sitting].get(&recorded.name));
+                program.adopt(
+                    recorded,
+                    watched.into_iter().flat_map(|files| files.keys().cloned()).collect(),
+                );
+            }
+        }
+    }
+
+    /// What each sitting has of the program, from the newest. Its command may have been edited.
+    fn records_of<'a>(
+        &'a self,
+        program: &Program,
+        name: &str,
+    ) -> impl Iterator<Item = (usize, &'a ResolvedMethod)> {
+        (0..self.sittings.len()).rev().filter_map(move |sitting| {
+            let cast = &self.casts[self.cast_of(sitting as u32)?];
+            let same = cast.iter().filter(|recorded| program.has_the_executable_of(recorded));
+            Some((sitting, same.max_by_key(|recorded| recorded.name == name)?))
+        })
+    }
+}
