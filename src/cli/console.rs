@@ -86,10 +86,9 @@ pub(super) fn table(
         .load_style(TableStyle::new().header_separator(LineStyle::none().fill('-')))
         .set_header(headings)
         .add_rows(rows);
-    table
-        .column_iter_mut()
-        .skip(text_columns)
-        .for_each(|column| column.set_cell_alignment(CellAlignment::Right));
+    for column in table.column_iter_mut().skip(text_columns) {
+        column.set_cell_alignment(CellAlignment::Right);
+    }
     table.trim_fmt()
 }
 
@@ -121,7 +120,9 @@ impl Observer for Console {
         let failures = if failed > 0 { format!(", {failed} failed") } else { String::new() };
         let counts = format!("{done}/{total} runs{failures}");
         if is_last {
-            self.bar.take().inspect(|bar| bar.finish_and_clear());
+            if let Some(bar) = self.bar.take() {
+                bar.finish_and_clear();
+            }
             *self = Self::new();
             return note(&format!("{counts} in {}", duration(elapsed.as_secs_f64())));
         }

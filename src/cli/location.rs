@@ -33,7 +33,9 @@ impl Location {
             .help("name one, or write a first one with `hubsweep init`"));
         }
         let campaign = Campaign::open(&self.campaign, registry)?;
-        campaign.warnings.iter().for_each(|warning| console::warn(warning));
+        for warning in &campaign.warnings {
+            console::warn(warning);
+        }
         let folder = self.out.as_ref().map_or_else(|| Folder::default_for(&campaign), Folder::at);
         if let Some(inherited) = folder.inherited()?.first().and_then(|file| file.parent()) {
             console::note(&format!(

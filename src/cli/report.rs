@@ -28,7 +28,9 @@ impl Arguments {
 pub(super) fn write(campaign: &mut Campaign, folder: &Folder) -> Result<Exit> {
     let history = History::read(folder, campaign)?;
     let stored = &history.stored;
-    stored.warnings().iter().for_each(|warning| console::warn(warning));
+    for warning in stored.warnings() {
+        console::warn(&warning);
+    }
     let reasons = runner::reasons(campaign, stored);
     // Empty tables must not replace those of the campaign as it was.
     if Census::total(&Census::by_method(campaign, stored)).stored() == 0
@@ -43,7 +45,9 @@ pub(super) fn write(campaign: &mut Campaign, folder: &Folder) -> Result<Exit> {
             .help("make them with `hubsweep run`, or name their folder with --out"));
     }
     report::publish(campaign, folder, history, Rewrite::Always, |analysis| {
-        reasons.iter().filter(|_| analysis.is_partial()).for_each(|reason| console::warn(reason));
+        for reason in reasons.iter().filter(|_| analysis.is_partial()) {
+            console::warn(reason);
+        }
         summary::show(analysis, folder)
     })?
 }

@@ -93,7 +93,9 @@ fn dry_run(campaign: &mut Campaign, folder: &Folder, selection: &Selection) -> R
     tune::check_unsharded(campaign, selection.shard)?;
     let history = History::read(folder, campaign)?;
     let (campaign, stored) = (&*campaign, &history.stored);
-    stored.warnings().iter().for_each(|warning| console::warn(warning));
+    for warning in stored.warnings() {
+        console::warn(&warning);
+    }
     let census = Census::total(&Census::by_method(campaign, stored));
     let left = census.left() + if selection.retry_failed { census.failed() } else { 0 };
     let sizes = [
@@ -139,7 +141,9 @@ fn dry_run(campaign: &mut Campaign, folder: &Folder, selection: &Selection) -> R
     lines.extend(readings(campaign));
     lines.extend(campaign.programs().map(|(method, program)| tracked(method, program, stored)));
     console::print(&lines.join("\n"))?;
-    stored.drift(campaign).iter().for_each(|warning| console::warn(warning));
+    for warning in stored.drift(campaign) {
+        console::warn(&warning);
+    }
     Ok(Exit::Done)
 }
 

@@ -24,10 +24,9 @@ impl Arguments {
         let (mut campaign, folder) = self.location.open(registry)?;
         let history = History::read(&folder, &mut campaign)?;
         let stored = &history.stored;
-        [stored.warnings(), stored.drift(&campaign)]
-            .concat()
-            .iter()
-            .for_each(|warning| console::warn(warning));
+        for warning in [stored.warnings(), stored.drift(&campaign)].concat() {
+            console::warn(&warning);
+        }
         let by_method = Census::by_method(&campaign, stored);
         let (total, writers) = (Census::total(&by_method), Lock::live_writers(&folder));
 

@@ -10,7 +10,9 @@ const MOST_JOBS: usize = 30;
 const MOST_CONFIGS: usize = 10;
 
 pub(super) fn show(analysis: &Analysis, folder: &Folder) -> Result<Exit> {
-    analysis.warnings().iter().for_each(|warning| console::warn(warning));
+    for warning in analysis.warnings() {
+        console::warn(&warning);
+    }
     let mut blocks = Vec::new();
     let lessons = analysis.lessons();
     if (1..=MOST_JOBS).contains(&lessons.len()) {

@@ -46,7 +46,9 @@ impl Comparison {
             .filter(|scores| scores.len() == configs.len())
             .collect();
         let (mean_ranks, friedman) = stats::friedman(&blocks);
-        configs.iter_mut().zip(mean_ranks).for_each(|(config, rank)| config.mean_rank = Some(rank));
+        for (config, rank) in configs.iter_mut().zip(mean_ranks) {
+            config.mean_rank = Some(rank);
+        }
 
         let mut leaders: Vec<usize> = (0..configs.len()).collect();
         // Equal ranks keep the campaign's order: a tie-break by time would make the tables

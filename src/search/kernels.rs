@@ -33,8 +33,9 @@ impl Grid {
         let mut grid = Self::new(rows, nodes);
         for first in (0..nodes).step_by(TILE) {
             for row in 0..rows {
-                (first..nodes.min(first + TILE))
-                    .for_each(|node| grid[row][node] = value(row, node));
+                for node in first..nodes.min(first + TILE) {
+                    grid[row][node] = value(row, node);
+                }
             }
         }
         grid
@@ -51,7 +52,9 @@ impl Grid {
     }
 
     pub(super) fn scale(&mut self, factor: f64) {
-        self.values.iter_mut().for_each(|value| *value *= factor);
+        for value in self.values.iter_mut() {
+            *value *= factor;
+        }
     }
 
     /// New rows are zero. Memory is kept, so a search soon stops allocating.

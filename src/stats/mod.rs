@@ -40,7 +40,9 @@ fn ranks(values: &[i128]) -> (Vec<f64>, f64) {
     let (mut ranks, mut below, mut tie_sum) = (vec![0.0; values.len()], 0.0, 0.0);
     for group in order.chunk_by(|&a, &b| values[a] == values[b]) {
         let size = group.len() as f64;
-        group.iter().for_each(|&place| ranks[place] = below + (size + 1.0) / 2.0);
+        for &place in group.iter() {
+            ranks[place] = below + (size + 1.0) / 2.0;
+        }
         below += size;
         tie_sum += size * size * size - size;
     }
@@ -53,10 +55,14 @@ pub(crate) fn friedman(blocks: &[Vec<i128>]) -> (Vec<f64>, Option<Friedman>) {
     let (n, k, mut ties) = (blocks.len() as f64, means.len() as f64, 0.0);
     for block in blocks {
         let (ranks, tie_sum) = ranks(block);
-        means.iter_mut().zip(ranks).for_each(|(sum, rank)| *sum += rank);
+        for (sum, rank) in means.iter_mut().zip(ranks) {
+            *sum += rank;
+        }
         ties += tie_sum;
     }
-    means.iter_mut().for_each(|sum| *sum /= n);
+    for sum in means.iter_mut() {
+        *sum /= n;
+    }
     let spread: f64 = means.iter().map(|mean| (mean - (k + 1.0) / 2.0).powi(2)).sum();
     let statistic = 12.0 * n * spread / (k * (k + 1.0)) / (1.0 - ties / (n * (k * k * k - k)));
     let distribution = ChiSquared::new(k - 1.0).ok().filter(|_| k >= 3.0 && statistic.is_finite());
@@ -106,7 +112,9 @@ fn exact_tail(ranks: &[f64], statistic: f64) -> f64 {
     let mut ways = vec![0.0; (2.0 * statistic) as usize + 1];
     ways[0] = 1.0;
     for rank in ranks.iter().map(|rank| (2.0 * rank) as usize) {
-        (rank..ways.len()).rev().for_each(|sum| ways[sum] += ways[sum - rank]);
+        for sum in (rank..ways.len()).rev() {
+            ways[sum] += ways[sum - rank];
+        }
     }
     ways.iter().sum::<f64>() / 2_f64.powi(ranks.len() as i32)
 }

@@ -25,7 +25,9 @@ impl Census {
                 planned: method.grid.len() * campaign.runs_of_a_config(),
                 ..Self::default()
             };
-            stored.runs_of(campaign, method).for_each(|entry| census.count(entry));
+            for entry in stored.runs_of(campaign, method) {
+                census.count(entry);
+            }
             census
         };
         campaign.methods.iter().map(census).collect()

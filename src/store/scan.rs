@@ -78,9 +78,9 @@ fn salvage<Run: DeserializeOwned>(line: &[u8], mut keep: impl FnMut(Record<Run>,
             .into_iter::<serde::de::IgnoredAny>();
         if let Some(Ok(_)) = values.next() {
             let part = json - CHECKSUM_DIGITS - 1..json + values.byte_offset();
-            record::decode(&line[part.clone()])
-                .into_iter()
-                .for_each(|record| keep(record, part.clone()));
+            if let Some(record) = record::decode(&line[part.clone()]) {
+                keep(record, part.clone());
+            }
         }
     }
 }

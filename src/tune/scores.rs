@@ -130,7 +130,9 @@ fn separate(runs: &[(&Trial, &Outcome)], scores: &[f64], configs: &mut [Score]) 
     let blocks = runs.iter().map(|(trial, _)| trial.block + 1).max().unwrap_or(0);
     let mut levels = vec![0.0; blocks];
     for round in 0..=8 {
-        configs.iter_mut().for_each(|config| config.level = 0.0);
+        for config in configs.iter_mut() {
+            config.level = 0.0;
+        }
         for ((trial, _), score) in runs.iter().zip(scores) {
             let config = &mut configs[trial.candidate];
             config.level += (score - levels[trial.block]) / config.runs as f64;

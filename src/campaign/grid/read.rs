@@ -56,7 +56,9 @@ impl Grid {
             let mut members: Vec<&mut Sweep> =
                 swept.iter_mut().filter(|sweep| sweep.dimension == dimension).collect();
             check_distinct(&members, fields[dimension])?;
-            members.iter_mut().for_each(|sweep| sweep.stride = len);
+            for sweep in members.iter_mut() {
+                sweep.stride = len;
+            }
             len = len.saturating_mul(members.first().map_or(1, |sweep| sweep.axis.len()));
         }
         let declared = declared.map(Parameter::defaults).unwrap_or_default();

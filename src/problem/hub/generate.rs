@@ -92,7 +92,9 @@ impl Generator {
             }));
         }
         let scale = TOTAL_FLOW / flows.iter().sum::<f64>();
-        flows.iter_mut().for_each(|flow| *flow = (*flow * scale * 1e8).round() / 1e8);
+        for flow in flows.iter_mut() {
+            *flow = (*flow * scale * 1e8).round() / 1e8;
+        }
         flows
     }
 

@@ -22,7 +22,9 @@ impl Spec {
                 .help("add the columns x and y, or latitude and longitude, or set `distances`")
         })?;
         let scale = self.distance_scale.unwrap_or(parts.distance_scale);
-        distances.iter_mut().for_each(|distance| *distance *= scale);
+        for distance in distances.iter_mut() {
+            *distance *= scale;
+        }
         let total: f64 = parts.flows.iter().sum();
         if self.normalize_flows {
             normalize(&mut parts, total, &capacities)?;
@@ -182,7 +184,9 @@ fn normalize(parts: &mut Parts, total: f64, capacities: &[f64]) -> Result<()> {
         return Err(Error::new("all flows are 0, so they cannot be normalized")
             .help("remove `normalize_flows`"));
     }
-    parts.flows.iter_mut().for_each(|flow| *flow /= total);
+    for flow in &mut parts.flows {
+        *flow /= total;
+    }
     if total > 1.0 && capacities.iter().all(|capacity| capacity.is_finite() && *capacity > 1.0) {
         parts.doubts.push(
             "the flows are normalized and the capacities are not, so none of them binds; give \

@@ -49,7 +49,9 @@ pub(super) fn sketch(instance: &Instance) -> Vec<[f64; 2]> {
             .clone()
             .map(|node| (squared(start, node) - squared(end, node)) / (2.0 * length))
             .collect();
-        positions.iter_mut().zip(along).for_each(|(position, along)| position[axis] = along);
+        for (position, along) in positions.iter_mut().zip(along) {
+            position[axis] = along;
+        }
     }
     positions
 }

@@ -27,9 +27,9 @@ fn grid(table: &Table) -> String {
     grid.add_rows(table.rows.iter().map(|(name, cells)| {
         [escape(name)].into_iter().chain(cells.iter().map(cell)).collect::<Vec<_>>()
     }));
-    grid.column_iter_mut()
-        .skip(1)
-        .for_each(|column| column.set_cell_alignment(comfy_table::CellAlignment::Right));
+    for column in grid.column_iter_mut().skip(1) {
+        column.set_cell_alignment(comfy_table::CellAlignment::Right);
+    }
     let mut lines: Vec<String> = grid.lines().collect();
     if let Some(rule) = lines.get_mut(1) {
         *rule = rule.replace("-|", ":|").replacen(":|", "-|", 1);

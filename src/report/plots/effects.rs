@@ -73,7 +73,9 @@ impl<'a> Bins<'a> {
         order.sort_by(|a, b| a.1.total_cmp(&b.1));
         let mut bins = Self { sweep, bin_of: vec![0; order.len()], labels: Vec::new() };
         for members in order.chunks(order.len().div_ceil(MOST_BINS)) {
-            members.iter().for_each(|&(place, _)| bins.bin_of[place] = bins.labels.len());
+            for &(place, _) in members.iter() {
+                bins.bin_of[place] = bins.labels.len();
+            }
             bins.labels.push(tick_label(sweep.axis.get(members[0].0)));
         }
         bins

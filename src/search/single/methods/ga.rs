@@ -172,11 +172,9 @@ impl<'a> Breeder<'a> {
             run.offer(&self.state)?;
             if mutates {
                 self.mutate(run)?;
-                child
-                    .allocation
-                    .iter_mut()
-                    .zip(self.state.allocation())
-                    .for_each(|(gene, hub)| *gene = hub);
+                for (gene, hub) in child.allocation.iter_mut().zip(self.state.allocation()) {
+                    *gene = hub;
+                }
             }
             child.fitness = self.state.penalised(self.walk.overload_price);
         }

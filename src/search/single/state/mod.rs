@@ -157,7 +157,9 @@ impl<'a> State<'a> {
         self.cluster_of.clone_from(&other.cluster_of);
         self.members.copy_from(&other.members);
         self.loads.clone_from(&other.loads);
-        self.flows.iter_mut().zip(&other.flows).for_each(|(own, theirs)| own.copy_from(theirs));
+        for (own, theirs) in self.flows.iter_mut().zip(&other.flows) {
+            own.copy_from(theirs);
+        }
         (self.cost, self.peak, self.moves_since_rebuild) =
             (other.cost, other.peak, other.moves_since_rebuild);
     }
@@ -267,17 +269,20 @@ impl<'a> State<'a> {
         self.cost -= self.tables.instance.fixed_cost(self.hubs.swap_remove(cluster));
         let last = self.hubs.len();
         self.loads[cluster] = self.loads[last];
-        self.flows
-            .iter_mut()
-            .chain([&mut self.members])
-            .for_each(|grid| grid.copy_row(last, cluster));
-        self.cluster_of.iter_mut().filter(|own| **own == last).for_each(|own| *own = cluster);
+        for grid in self.flows.iter_mut().chain([&mut self.members]) {
+            grid.copy_row(last, cluster);
+        }
+        for own in self.cluster_of.iter_mut().filter(|own| **own == last) {
+            *own = cluster;
+        }
         self.set_clusters(last);
     }
 
     fn set_clusters(&mut self, count: usize) {
         self.loads.resize(count, 0.0);
-        self.flows.iter_mut().chain([&mut self.members]).for_each(|grid| grid.set_rows(count));
+        for grid in self.flows.iter_mut().chain([&mut self.members]) {
+            grid.set_rows(count);
+        }
     }
 
     fn rebuild(&mut self) {

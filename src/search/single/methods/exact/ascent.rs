@@ -78,7 +78,9 @@ impl<'a> Ascent<'a> {
         };
         for (hub, place) in problem.hubs.iter().zip(0..) {
             let shares = &problem.guess.shares[place];
-            ascent.covers.iter_mut().zip(shares).for_each(|(cover, share)| *cover += share);
+            for (cover, share) in ascent.covers.iter_mut().zip(shares) {
+                *cover += share;
+            }
             for &(row, feature) in problem.transfer.features(hub.node, place) {
                 tables.simd.add_scaled(&mut ascent.sums[row], shares, feature);
             }
@@ -195,7 +197,9 @@ impl<'a> Ascent<'a> {
     /// Mixes the relaxed solution into the mean.
     fn blend(&mut self, problem: &mut Subproblem, weight: f64) {
         self.fade *= 1.0 - weight;
-        self.covers.iter_mut().for_each(|cover| *cover *= 1.0 - weight);
+        for cover in &mut self.covers {
+            *cover *= 1.0 - weight;
+        }
         let unfaded = weight / self.fade;
         for &hub in &self.relaxation.chosen {
             let (taken, shares) = (&self.relaxation.taken[hub], &mut problem.guess.shares[hub]);
@@ -205,7 +209,9 @@ impl<'a> Ascent<'a> {
             }
             for &(row, feature) in problem.transfer.features(problem.hubs[hub].node, hub) {
                 let (sums, amount) = (&mut self.sums[row], unfaded * feature);
-                taken.iter().for_each(|&(node, share)| sums[node] += amount * share);
+                for &(node, share) in taken.iter() {
+                    sums[node] += amount * share;
+                }
             }
         }
     }

@@ -43,7 +43,9 @@ impl<'a> Decisions<'a> {
         let mut allowed = Vec::with_capacity(of.hubs.len() * nodes);
         for (place, hub) in of.hubs.iter().enumerate() {
             allowed.extend(of.costs[place][..nodes].iter().map(|&cost| cost < FORBIDDEN));
-            hub.own.into_iter().for_each(|own| as_hub[own] = Some(place));
+            if let Some(own) = hub.own {
+                as_hub[own] = Some(place);
+            }
         }
         Self {
             of,

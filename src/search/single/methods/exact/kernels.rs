@@ -111,39 +111,39 @@ impl Simd {
         sums: &mut Grid,
     ) {
         dispatch!(self.level, simd => {
-            for (arc, ([source, target], weight)) in arcs.enumerate() {
-                let [u, v] = to.rows_mut(2 * arc);
-                let (old_u, old_v) = (&from[2 * arc], &from[2 * arc + 1]);
-                for (new, old, node) in [(&mut *u, old_u, source), (&mut *v, old_v, target)] {
-                    blocks_mut(new).zip(blocks(old)).for_each(|(new, old)| *new = *old);
-                    for &(hub, rise) in &rises[node] {
-                        new[hub] = (new[hub] + rise).min(longest);
-                    }
-                }
-                // Two that were both raised share their excess.
-                for &(first, _) in &rises[source] {
-                    let (lengths, mut own) = (&by_first[first], u[first]);
-                    for &(second, _) in &rises[target] {
-                        let half = (own + v[second] - lengths[second]).max(0.0) / 2.0;
-                        (own, v[second]) = (own - half, v[second] - half);
-                    }
-                    u[first] = own;
-                }
-                for (side, node, lengths) in [(0, source, by_first), (1, target, by_second)] {
-                    let (raised, others) = if side == 0 { (&*u, &mut *v) } else { (&*v, &mut *u) };
-                    for &(hub, _) in &rises[node] {
-                        for (other, length) in blocks_mut(others).zip(blocks(&lengths[hub])) {
-                            let (old, most) = (load(simd, other), load(simd, length) - raised[hub]);
-                            most.simd_lt(old).select(most, old).store_array(other);
+                    for (arc, ([source, target], weight)) in arcs.enumerate() {
+                        let [u, v] = to.rows_mut(2 * arc);
+                        let (old_u, old_v) = (&from[2 * arc], &from[2 * arc + 1]);
+                        for (new, old, node) in [(&mut *u, old_u, source), (&mut *v, old_v, target)] {
+        for (new, old) in blocks_mut(new).zip(blocks(old)) { *new = *old; }
+                            for &(hub, rise) in &rises[node] {
+                                new[hub] = (new[hub] + rise).min(longest);
+                            }
+                        }
+                        // Two that were both raised share their excess.
+                        for &(first, _) in &rises[source] {
+                            let (lengths, mut own) = (&by_first[first], u[first]);
+                            for &(second, _) in &rises[target] {
+                                let half = (own + v[second] - lengths[second]).max(0.0) / 2.0;
+                                (own, v[second]) = (own - half, v[second] - half);
+                            }
+                            u[first] = own;
+                        }
+                        for (side, node, lengths) in [(0, source, by_first), (1, target, by_second)] {
+                            let (raised, others) = if side == 0 { (&*u, &mut *v) } else { (&*v, &mut *u) };
+                            for &(hub, _) in &rises[node] {
+                                for (other, length) in blocks_mut(others).zip(blocks(&lengths[hub])) {
+                                    let (old, most) = (load(simd, other), load(simd, length) - raised[hub]);
+                                    most.simd_lt(old).select(most, old).store_array(other);
+                                }
+                            }
+                        }
+                        for (node, potential) in [(source, u), (target, v)] {
+                            for (sum, potential) in blocks_mut(&mut sums[node]).zip(blocks(potential)) {
+                                (load(simd, sum) + load(simd, potential) * weight).store_array(sum);
+                            }
                         }
                     }
-                }
-                for (node, potential) in [(source, u), (target, v)] {
-                    for (sum, potential) in blocks_mut(&mut sums[node]).zip(blocks(potential)) {
-                        (load(simd, sum) + load(simd, potential) * weight).store_array(sum);
-                    }
-                }
-            }
-        });
+                });
     }
 }

@@ -239,7 +239,9 @@ impl Packer {
             bin.excess = load - tables.limits[hub];
         }
         self.shifts.resize_with(self.shifts.len().max(self.bins.len()), Vec::new);
-        self.shifts.iter_mut().for_each(Vec::clear);
+        for list in &mut self.shifts {
+            list.clear();
+        }
         for &Choice { node, cluster: to, .. } in &self.choices {
             let (from, weight) = (state.clusters()[node], tables.weights[node]);
             if to != from && self.tabu_until[node] <= step {

@@ -56,9 +56,9 @@ impl Relaxation {
         run: &mut Run,
     ) -> Result<f64, Stop> {
         let jitter = run.tables.unit_cost() * run.random_unit();
-        set.prices
-            .iter_mut()
-            .for_each(|price| *price += jitter * run.random_unit() * run.random_below(2) as f64);
+        for price in set.prices.iter_mut() {
+            *price += jitter * run.random_unit() * run.random_below(2) as f64;
+        }
         let mut bound = self.solve(set, f64::INFINITY, state, run)?;
         for _ in 0..run.random_below(set.hubs.len() + 3) {
             let parts = self.transport.heaviest_split();

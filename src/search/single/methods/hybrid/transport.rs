@@ -113,12 +113,15 @@ impl Transport {
         costs: impl Fn(usize) -> &'c [f64],
     ) {
         self.ranking.compute(tables, &set.prices, costs);
-        self.clusters
-            .iter_mut()
-            .zip(self.ranking.owners())
-            .for_each(|(cluster, owner)| *cluster = owner);
-        set.hubs.iter().enumerate().for_each(|(cluster, &hub)| self.clusters[hub] = cluster);
-        self.pins.iter().for_each(|&(node, cluster)| self.clusters[node] = cluster);
+        for (cluster, owner) in self.clusters.iter_mut().zip(self.ranking.owners()) {
+            *cluster = owner;
+        }
+        for (cluster, &hub) in set.hubs.iter().enumerate() {
+            self.clusters[hub] = cluster;
+        }
+        for &(node, cluster) in &self.pins {
+            self.clusters[node] = cluster;
+        }
     }
 
     /// Returns the optimum, or some value of at least `cutoff`, and updates the set's prices.
@@ -131,7 +134,9 @@ impl Transport {
     ) -> Result<f64, Stop> {
         let tables = run.tables;
         lower_to_zero(&mut set.prices);
-        self.pieces.iter_mut().for_each(Vec::clear);
+        for list in &mut self.pieces {
+            list.clear();
+        }
         self.assign(tables, set, |cluster| &costs[cluster]);
         let mut value = self.start(tables, set, costs);
         if value >= cutoff || self.excess.iter().all(|&excess| excess <= self.crumb) {
@@ -156,10 +161,9 @@ impl Transport {
         }
         lower_to_zero(&mut set.prices);
         for (cluster, pieces) in self.pieces.iter().enumerate() {
-            pieces
-                .iter()
-                .filter(|piece| piece.amount * piece.per_unit > 0.5)
-                .for_each(|piece| self.clusters[piece.node] = cluster);
+            for piece in pieces.iter().filter(|piece| piece.amount * piece.per_unit > 0.5) {
+                self.clusters[piece.node] = cluster;
+            }
         }
         Ok(value)
     }
@@ -329,5 +333,7 @@ impl Transport {
 /// Only differences of prices decide where nodes go, and the lowest belongs at zero.
 fn lower_to_zero(prices: &mut [f64]) {
     let lowest = prices.iter().copied().fold(f64::INFINITY, f64::min);
-    prices.iter_mut().for_each(|price| *price -= lowest);
+    for price in prices.iter_mut() {
+        *price -= lowest;
+    }
 }

@@ -36,7 +36,9 @@ impl Embedding {
         let kept = if all_slack <= (1.0 - scale) * flat_sum {
             flat_sum - all_slack
         } else {
-            points.iter_mut().for_each(|point| *point = point.map(|along| along * scale));
+            for point in points.iter_mut() {
+                *point = point.map(|along| along * scale);
+            }
             slack = 0.0;
             flat_sum * scale
         };

@@ -113,10 +113,9 @@ impl Plane {
         self.tried.set_rows(2);
         for axis in 0..2 {
             slopes[axis].fill(0.0);
-            self.places[axis]
-                .iter_mut()
-                .zip(&means[axis])
-                .for_each(|(place, mean)| *place = step * mean);
+            for (place, mean) in self.places[axis].iter_mut().zip(&means[axis]) {
+                *place = step * mean;
+            }
         }
         let pairs = Triangle {
             weights: &self.weights[0],

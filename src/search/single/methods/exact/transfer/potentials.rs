@@ -117,7 +117,9 @@ impl Potentials {
         hubs: &[usize],
     ) -> Self {
         let mut places = vec![None; self.nodes];
-        kept.iter().zip(0..).for_each(|(&old, new)| places[old] = Some(new));
+        for (&old, new) in kept.iter().zip(0..) {
+            places[old] = Some(new);
+        }
         let moved = |arc: &Arc| {
             Some(Arc {
                 ends: [places[arc.ends[0] as usize]?, places[arc.ends[1] as usize]?],
