@@ -44,7 +44,7 @@ impl Location {
                 folder.root().display()
             ));
         }
-        let manifest = if self.out.is_none() { Manifest::read(&folder)? } else { None };
+        let manifest = if self.out.is_none() { Manifest::read(folder.root())? } else { None };
         if let Some(other) = manifest
             .as_ref()
             .and_then(|manifest| manifest.other_campaign(&campaign))

@@ -6,11 +6,10 @@ use std::collections::BTreeSet;
 
 use super::comparison::Comparison;
 use super::format::digits_for;
-use super::job::{Bounded, Job, Standing};
+use super::job::{Bounded, Job, Prover, Standing};
 use super::measures::Measures;
 use super::optimum::Optimum;
 use super::overtime::{is_late, is_overtime};
-use super::proofs::Prover;
 use crate::campaign::{Campaign, Config, InstanceEntry, RankBy};
 use crate::error::Result;
 use crate::stats::MISS_FACTOR;

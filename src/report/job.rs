@@ -1,8 +1,9 @@
 //! The figures of one job, and of one config over all its jobs.
 
+use super::fixed;
 use super::measures::Measures;
 use super::optimum::Optimum;
-use crate::campaign::Config;
+use crate::campaign::{Config, ReportStyle};
 use crate::store::{ConfigRuns, Entry};
 
 pub(crate) struct Job {
@@ -118,5 +119,30 @@ impl<'a> Standing<'a> {
                 *sum += value;
             }
         }
+    }
+}
+
+/// A config with bounds, as the papers on exact methods describe one.
+pub(crate) struct Prover {
+    pub label: String,
+    pub runs: usize,
+    /// Of each run with a proof, from the quickest.
+    pub proof_seconds: Vec<f64>,
+    /// The mean share of the cost, in percent, that the unproven runs left open.
+    pub final_gap: Option<f64>,
+    pub tree_nodes: Option<f64>,
+    pub seconds: f64,
+}
+
+impl Prover {
+    /// Its label, proofs, final gap, tree and time.
+    pub(crate) fn cells(&self, style: ReportStyle) -> Vec<String> {
+        vec![
+            self.label.clone(),
+            format!("{}/{}", self.proof_seconds.len(), self.runs),
+            fixed(self.final_gap, style.digits + 1),
+            fixed(self.tree_nodes, 0),
+            fixed(self.seconds, style.time_digits),
+        ]
     }
 }

@@ -4,39 +4,14 @@
 //! dropped where a feasible cost refutes it.
 
 use super::format::precise;
-use super::job::Job;
+use super::job::{Job, Prover};
 use super::optimum::Optimum;
 use super::{Analysis, fixed};
-use crate::campaign::{InstanceEntry, ReportStyle};
+use crate::campaign::InstanceEntry;
 use crate::problem::Reference;
 use crate::search::Proof;
 use crate::store::Established;
 use crate::words::count;
-
-/// A config with bounds, as the papers on exact methods describe one.
-pub(crate) struct Prover {
-    pub label: String,
-    pub runs: usize,
-    /// Of each run with a proof, from the quickest.
-    pub proof_seconds: Vec<f64>,
-    /// The mean share of the cost, in percent, that the unproven runs left open.
-    pub final_gap: Option<f64>,
-    pub tree_nodes: Option<f64>,
-    pub seconds: f64,
-}
-
-impl Prover {
-    /// Its label, proofs, final gap, tree and time.
-    pub(crate) fn cells(&self, style: ReportStyle) -> Vec<String> {
-        vec![
-            self.label.clone(),
-            format!("{}/{}", self.proof_seconds.len(), self.runs),
-            fixed(self.final_gap, style.digits + 1),
-            fixed(self.tree_nodes, 0),
-            fixed(self.seconds, style.time_digits),
-        ]
-    }
-}
 
 impl Analysis<'_> {
     pub(super) fn find_provers(&self) -> Vec<Prover> {

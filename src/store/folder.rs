@@ -54,9 +54,9 @@ impl Folder {
     pub(crate) fn default_for(campaign: &Campaign) -> Self {
         let results = Path::new("results");
         let own = Self::at(results.join(file_name_for(&campaign.name)));
-        let is_new = !Manifest::read(&own).is_ok_and(|manifest| manifest.is_some());
+        let is_new = !Manifest::read(&own.root).is_ok_and(|manifest| manifest.is_some());
         let is_predecessor = |sibling: &Self| {
-            Manifest::read(sibling).ok().flatten().is_some_and(|manifest| {
+            Manifest::read(&sibling.root).ok().flatten().is_some_and(|manifest| {
                 let was_its_default = sibling.root.ends_with(file_name_for(&manifest.name));
                 was_its_default
                     && (manifest.other_campaign(campaign).is_none()
@@ -123,7 +123,7 @@ impl Folder {
             .iter()
             .map(|name| self.root.join(name))
             .find(|path| path.symlink_metadata().is_ok());
-        let is_ours = Manifest::read(self)?.is_some() || self.workspace().is_dir();
+        let is_ours = Manifest::read(&self.root)?.is_some() || self.workspace().is_dir();
         if let Some(path) = taken.filter(|_| !is_ours) {
             return Err(Error::new(format!(
                 "{} is not hubsweep's, and a report would replace it",

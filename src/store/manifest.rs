@@ -6,12 +6,11 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Census, Folder, Sitting, now};
+use super::{Census, Sitting, now};
 use crate::campaign::{Campaign, Resolved};
 use crate::digest::Id;
 use crate::error::{Error, Result};
 
-const FILE: &str = "manifest.json";
 const FORMAT: &str = "hubsweep-manifest";
 const VERSION: u64 = 1;
 
@@ -34,6 +33,8 @@ pub(crate) struct Manifest {
 }
 
 impl Manifest {
+    pub(crate) const FILE: &str = "manifest.json";
+
     pub(crate) fn new(
         campaign: &Campaign,
         runs: Census,
@@ -59,13 +60,13 @@ impl Manifest {
     }
 
     /// `None` if it is missing, damaged or somebody else's: the journal can rebuild it.
-    pub(crate) fn read(folder: &Folder) -> Result<Option<Self>> {
+    pub(crate) fn read(folder: &Path) -> Result<Option<Self>> {
         #[derive(Deserialize)]
         struct Head {
             format: String,
             format_version: u64,
         }
-        let path = folder.root().join(FILE);
+        let path = folder.join(Self::FILE);
         let bytes = fs::read(&path).unwrap_or_default();
         match serde_json::from_slice::<Head>(&bytes).ok().filter(|head| head.format == FORMAT) {
             Some(Head { format_version, .. }) if format_version > VERSION => {
@@ -80,16 +81,16 @@ impl Manifest {
         }
     }
 
-    pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
-        let json = serde_json::to_string_pretty(self)
-            .map_err(|cause| Error::new(format!("cannot encode {FILE}: {cause}")))?;
-        folder.write(FILE, &(json + "\n"))
+    pub(crate) fn text(&self) -> Result<String> {
+        let json = serde_json::to_string_pretty(self);
+        json.map(|json| json + "\n")
+            .map_err(|cause| Error::new(format!("cannot encode {}: {cause}", Self::FILE)))
     }
 
     /// Whether the outputs are all there, and were made from these inputs.
-    pub(crate) fn is_current(&self, folder: &Folder, inputs: Id) -> bool {
+    pub(crate) fn is_current(&self, folder: &Path, inputs: Id) -> bool {
         let is_intact = |(name, size): (&String, &u64)| {
-            fs::metadata(folder.root().join(name)).is_ok_and(|metadata| metadata.len() == *size)
+            fs::metadata(folder.join(name)).is_ok_and(|metadata| metadata.len() == *size)
         };
         self.inputs == inputs && !self.outputs.is_empty() && self.outputs.iter().all(is_intact)
     }

@@ -1,8 +1,14 @@
 //! The numbers of one instance, and the checks that refuse a plainly impossible one.
 
-use super::single::fits;
 use crate::digest::{Hasher, Id};
 use crate::error::{Error, Result};
+
+/// The share by which a load may pass a capacity, to absorb the rounding of the sum.
+pub(crate) const CAPACITY_TOLERANCE: f64 = 1e-9;
+
+pub(crate) fn fits(load: f64, capacity: f64) -> bool {
+    load <= capacity * (1.0 + CAPACITY_TOLERANCE)
+}
 
 /// The cost of one unit of flow over one unit of distance, on each leg of its route.
 #[derive(Clone, Copy, Debug, PartialEq)]

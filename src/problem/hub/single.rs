@@ -3,14 +3,8 @@
 //! A solution is an allocation: the hub of each node, a hub being its own.
 
 use super::Instance;
+use super::instance::fits;
 use super::violation::Violation;
-
-/// The share by which a load may pass a capacity, to absorb the rounding of the sum.
-pub(crate) const CAPACITY_TOLERANCE: f64 = 1e-9;
-
-pub(crate) fn fits(load: f64, capacity: f64) -> bool {
-    load <= capacity * (1.0 + CAPACITY_TOLERANCE)
-}
 
 /// What an allocation costs, and whether it is allowed.
 #[derive(Clone, Copy, Debug, PartialEq)]

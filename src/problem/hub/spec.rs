@@ -4,73 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::benchmark::{self, Benchmark, ap, cab};
 use super::generate::Generator;
-use super::{Allocation, Instance, Sites};
+use super::{Instance, Sites, Variant};
 use crate::error::{Error, Result};
 use crate::problem::Reading;
 use crate::problem::Reference;
 use crate::problem::read::{self, AP_DISTANCE_SCALE, DecimalMark, Layout};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Variant {
-    #[default]
-    Csahlp,
-    Usahlp,
-    Usaphmp,
-    Csaphmp,
-    Umahlp,
-    Umaphmp,
-}
-
-impl Variant {
-    pub(crate) const ALL: [(&str, Self); 6] = [
-        ("csahlp", Self::Csahlp),
-        ("usahlp", Self::Usahlp),
-        ("usaphmp", Self::Usaphmp),
-        ("csaphmp", Self::Csaphmp),
-        ("umahlp", Self::Umahlp),
-        ("umaphmp", Self::Umaphmp),
-    ];
-
-    pub(crate) fn name(self) -> &'static str {
-        Self::ALL[self as usize].0
-    }
-
-    pub(crate) fn has_capacities(self) -> bool {
-        matches!(self, Self::Csahlp | Self::Csaphmp)
-    }
-
-    /// The others fix the number of hubs instead.
-    pub(crate) fn has_fixed_costs(self) -> bool {
-        matches!(self, Self::Csahlp | Self::Usahlp | Self::Umahlp)
-    }
-
-    /// Its nearest relative that fixes the number of hubs and needs no further data.
-    pub(super) fn with_given_hubs(self) -> Self {
-        if self.allocation() == Allocation::Single { Self::Usaphmp } else { Self::Umaphmp }
-    }
-
-    pub(in crate::problem) fn allocation(self) -> Allocation {
-        if matches!(self, Self::Umahlp | Self::Umaphmp) {
-            Allocation::Multiple
-        } else {
-            Allocation::Single
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Tightness {
-    Loose,
-    Tight,
-}
-
-impl Tightness {
-    pub(crate) const ALL: [(&str, Self); 2] = [("L", Self::Loose), ("T", Self::Tight)];
-
-    pub(crate) fn letter(self) -> &'static str {
-        Self::ALL[self as usize].0
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Source {

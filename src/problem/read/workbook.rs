@@ -41,10 +41,6 @@ pub(crate) fn split(path: &Path) -> (PathBuf, Option<String>) {
 }
 
 impl Workbook {
-    pub(super) fn is_one(bytes: &[u8]) -> bool {
-        bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
-    }
-
     pub(super) fn open(path: &Path, bytes: Vec<u8>) -> Result<Self> {
         if unpacks_too_far(&bytes) {
             return Err(Error::new(

@@ -5,7 +5,7 @@ use super::canvas::{self, MOST_SERIES, Series};
 use super::{Figure, Section, extent};
 use crate::error::Result;
 use crate::report::Analysis;
-use crate::report::proofs::Prover;
+use crate::report::job::Prover;
 
 const POINTS: usize = 160;
 

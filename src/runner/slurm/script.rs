@@ -11,7 +11,7 @@ use super::queue::REPORT_SUFFIX;
 use super::snapshot::PROGRAM;
 use crate::campaign::Campaign;
 use crate::error::{Error, Result};
-use crate::problem::hub::benchmark;
+use crate::problem::data_folder;
 
 pub(crate) struct Scripts {
     pub tasks: String,
@@ -45,9 +45,7 @@ impl Scripts {
         );
         let mut start = Vec::new();
         // The job has another working folder, and perhaps another cache.
-        if let Some(data) =
-            benchmark::data_folder().ok().and_then(|folder| std::path::absolute(folder).ok())
-        {
+        if let Some(data) = data_folder().ok().and_then(|folder| std::path::absolute(folder).ok()) {
             start.push(format!("export HUBSWEEP_DATA={}", quoted(&data)?));
         }
         // `exec` lets Slurm's signals reach hubsweep itself.

@@ -5,7 +5,6 @@ use std::fs::{self, File};
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
-use super::Queue;
 use super::client::Clusters;
 use super::snapshot::{PROGRAM, Snapshot};
 use crate::error::{IoContext, Result};
@@ -54,11 +53,14 @@ impl Submission {
     }
 
     /// Why tasks have ended early, or the report has failed, with the end of one log for each cause.
-    pub(super) fn troubles(&self, queue: Option<&Queue>) -> Vec<String> {
+    /// `is_queued` knows that of a task, or of the report, unless Slurm could not be asked.
+    pub(super) fn troubles(
+        &self,
+        is_queued: impl Fn(Option<usize>) -> Option<bool>,
+    ) -> Vec<String> {
         // Without the queue, a log that has no error may be that of a task at work.
-        let has_ended = |index, tail: &str| {
-            queue.map_or(has_an_error(tail), |queue| !queue.has_task(self, index))
-        };
+        let has_ended =
+            |index, tail: &str| is_queued(index).map_or(has_an_error(tail), |is_queued| !is_queued);
         let mut causes = BTreeMap::new();
         for index in 0..Snapshot::tasks_in(&self.home) {
             let log = self.home.join(format!("task-{index}.log"));

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
+use crate::problem::hub::CAPACITY_TOLERANCE;
 use crate::problem::hub::Instance;
-use crate::problem::hub::single::CAPACITY_TOLERANCE;
 use crate::search::kernels::{Grid, Simd};
 
 pub(in crate::search) struct Tables {

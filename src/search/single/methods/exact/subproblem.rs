@@ -5,7 +5,7 @@
 
 use super::selection::Demand;
 use super::transfer::Transfer;
-use crate::problem::hub::single::CAPACITY_TOLERANCE;
+use crate::problem::hub::CAPACITY_TOLERANCE;
 use crate::search::Tables;
 use crate::search::kernels::Grid;
 

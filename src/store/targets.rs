@@ -1,0 +1,60 @@
+//! The costs that runs stop at, and the proofs that have to come before them.
+
+use super::Stored;
+use crate::campaign::{Campaign, InstanceEntry};
+use crate::problem::Target;
+use crate::search::Budget;
+
+impl Stored {
+    /// The places among all instances of those that `prove` has yet to try.
+    pub(crate) fn to_prove(&self, campaign: &Campaign) -> Vec<usize> {
+        let mut seen = std::collections::HashSet::new();
+        let is_open = |instance: &InstanceEntry| {
+            campaign.wants_proof_of(instance)
+                && !self.proofs.of(instance).is_some_and(|known| known.is_settled())
+                && self.has_proved(campaign, instance).is_none()
+        };
+        let instances = campaign.all_instances().enumerate();
+        instances
+            .filter(|(_, instance)| is_open(instance) && seen.insert(instance.id))
+            .map(|(place, _)| place)
+            .collect()
+    }
+
+    /// Whether the run of `prove` on the instance succeeded; `None` if it is not stored.
+    fn has_proved(&self, campaign: &Campaign, instance: &InstanceEntry) -> Option<bool> {
+        let runs = self.of_config(campaign.prover.as_ref()?.1);
+        let mut attempts = runs.job(instance.id, Campaign::PROOF_SEED, 1, None);
+        attempts.next().map(|run| run.is_proven(instance.goal.objective))
+    }
+
+    /// The cost at which a run with this budget stops.
+    pub(crate) fn target(
+        &self,
+        campaign: &Campaign,
+        instance: &InstanceEntry,
+        budget: &Budget,
+    ) -> Option<Target> {
+        let value = budget.stop_at_reference.then(|| self.known_cost(campaign, instance))??;
+        Some(Target { value, goal: instance.goal })
+    }
+
+    /// The reference as it is known when the runs start.
+    ///
+    /// A proof counts only if it is there before the runs, as that of `prove` is. One that came
+    /// with them would make those that are finished lack their target.
+    pub(crate) fn known_cost(&self, campaign: &Campaign, instance: &InstanceEntry) -> Option<f64> {
+        let stated = instance.reference.map(|reference| reference.value);
+        let is_early =
+            campaign.wants_proof_of(instance) && self.has_proved(campaign, instance) != Some(false);
+        let proven =
+            self.proofs.of(instance).filter(|_| is_early).and_then(|known| known.optimum());
+        // A proof that only confirms the stated value must not call for new runs.
+        let is_news = |&proven: &f64| {
+            stated.is_none_or(|stated| {
+                !instance.goal.reaches(stated, proven) || !instance.goal.reaches(proven, stated)
+            })
+        };
+        proven.filter(is_news).or(stated)
+    }
+}
