@@ -3,6 +3,7 @@
 //! Ignored tests need the AP files, Python packages, pdflatex or Slurm, as their reasons say.
 
 mod ap_data;
+mod architecture;
 mod bad_input;
 #[cfg(unix)]
 mod crashes;
