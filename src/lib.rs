@@ -38,9 +38,10 @@
 // Each module uses only those above it.
 mod error;
 
+mod disk;
+
 mod atomic;
 mod digest;
-mod disk;
 mod words;
 
 mod problem;

@@ -5,9 +5,5 @@ use super::Exit;
 pub(super) const NAME: &str = "keep-programs";
 
 pub(super) fn run() -> Exit {
-    #[cfg(unix)]
-    if crate::runner::serve_as_keeper().is_ok() {
-        return Exit::Done;
-    }
-    Exit::BadInput
+    crate::runner::serve_as_keeper().map_or(Exit::BadInput, |()| Exit::Done)
 }

@@ -77,7 +77,6 @@ impl<'a> Shift<'a> {
             journal: Journal::create(folder, sitting, stored)?,
             solutions: Solutions::new(folder),
             worker: Worker {
-                #[cfg(unix)]
                 launcher: super::command::Launcher::new(folder, options.keeper_subcommand),
                 simd,
                 signals: options.signals,

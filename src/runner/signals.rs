@@ -28,25 +28,28 @@ impl Signals {
                 exit_status,
                 Arc::clone(&signals.may_exit),
             )?;
-            let mut flags = vec![(SIGINT, &signals.interrupt), (SIGTERM, &signals.interrupt)];
+            let register = |signal, flag: &Arc<_>| flag::register(signal, Arc::clone(flag));
+            for signal in [SIGINT, SIGTERM] {
+                register(signal, &signals.interrupt)?;
+            }
             #[cfg(unix)]
             {
                 use signal_hook::consts::{
                     SIGCONT, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
                 };
                 // Schedulers announce the end of a job's time with the last three.
-                flags.extend(
-                    [SIGQUIT, SIGUSR1, SIGUSR2, SIGXCPU].map(|signal| (signal, &signals.interrupt)),
-                );
-                flags.push((SIGCONT, &signals.resumed));
-                flags.extend((!ignores_hangups()).then_some((SIGHUP, &signals.interrupt)));
+                for signal in [SIGQUIT, SIGUSR1, SIGUSR2, SIGXCPU] {
+                    register(signal, &signals.interrupt)?;
+                }
+                register(SIGCONT, &signals.resumed)?;
+                if !ignores_hangups() {
+                    register(SIGHUP, &signals.interrupt)?;
+                }
                 // With any handler, a file size limit fails the write instead of killing the
                 // process.
                 flag::register(SIGXFSZ, Arc::default())?;
             }
-            flags
-                .into_iter()
-                .try_for_each(|(signal, flag)| flag::register(signal, Arc::clone(flag)).map(drop))
+            std::io::Result::Ok(())
         };
         register().map_err(|cause| Error::new(format!("cannot handle signals: {cause}")))?;
         Ok(signals)

@@ -43,7 +43,6 @@ pub(crate) struct Shared<'a> {
     pub place: usize,
     data: OnceLock<Result<Arc<dyn InstanceData>>>,
     workbench: OnceLock<Workbench>,
-    #[cfg(unix)]
     pub(super) stock: super::command::Stock,
 }
 
@@ -54,14 +53,12 @@ impl<'a> Shared<'a> {
             place,
             data: OnceLock::new(),
             workbench: OnceLock::new(),
-            #[cfg(unix)]
             stock: Default::default(),
         }
     }
 }
 
 pub(super) struct Worker<'a> {
-    #[cfg(unix)]
     pub launcher: super::command::Launcher<'a>,
     pub simd: Simd,
     pub signals: &'a Signals,
@@ -109,10 +106,7 @@ impl Worker<'_> {
                     search::Task { budget: &shortened, ..search },
                 )
             }
-            #[cfg(unix)]
             Solver::Program(program) => self.launcher.run(program, task, &**data, search)?,
-            #[cfg(not(unix))]
-            Solver::Program(_) => return Err(crate::Error::new("external programs need a Unix")),
         };
         let (target, goal) = RunRecord::target_fields(task.target);
         Ok(RunRecord {

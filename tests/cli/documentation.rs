@@ -41,7 +41,6 @@ fn furnished() -> Lab {
         "bin/python3",
     ] {
         lab.write(script, "");
-        #[cfg(unix)]
         fs::set_permissions(lab.path(script), std::os::unix::fs::PermissionsExt::from_mode(0o755))
             .unwrap();
     }
@@ -57,7 +56,6 @@ fn furnished() -> Lab {
 }
 
 #[test]
-#[cfg(unix)]
 fn every_shipped_campaign_and_every_one_in_the_docs_is_valid() {
     let lab = furnished();
     let shipped = files(&project("campaigns"))
@@ -129,7 +127,6 @@ fn the_docs_name_every_parameter_with_its_default_and_every_column() {
 }
 
 #[test]
-#[cfg(unix)]
 #[ignore = "needs python3 and cc"]
 fn the_manuals_python_and_c_solvers_lead_to_a_table() {
     let (lab, page) = (Lab::new(""), fs::read_to_string(project("docs/own-solver.md")).unwrap());

@@ -7,6 +7,7 @@ mod architecture;
 mod bad_input;
 #[cfg(unix)]
 mod crashes;
+#[cfg(unix)]
 mod documentation;
 mod fetch;
 mod format_1;

@@ -157,11 +157,11 @@ impl Lab {
     pub fn results(&self) -> Vec<Row> {
         let mut rows =
             ["runs", "summary", "methods", "statistics"].map(|name| self.table(name)).concat();
-        rows.iter_mut().for_each(|row| {
+        for row in &mut rows {
             row.retain(|column, _| {
                 column != "te" && !column.contains("seconds") && !column.contains("memory")
-            })
-        });
+            });
+        }
         rows
     }
 

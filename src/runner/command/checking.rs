@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::keeper::{Cause, Ended, Listener, Order, Stream};
 use super::log::Transcript;
+use super::order::{Cause, Ended, Listener, Order, Stream};
 use super::tails::Tails;
 use crate::campaign::{Checker, StopSignal};
 use crate::error::Result;

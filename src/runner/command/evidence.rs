@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::keeper::Order;
 use super::log::{self, Transcript};
+use super::order::Order;
 use super::stock::Wanted;
 use crate::campaign::{Logs, Placeholders, Program};
 use crate::error::{IoContext, Result};

@@ -1,9 +1,7 @@
 //! Turns how a program ended, and what it said, into a status and a message.
 
-use std::os::unix::process::ExitStatusExt;
-
 use super::checking::Verdict;
-use super::keeper::{Cause, Ended, Stream};
+use super::order::{Cause, Ended, Stream};
 use super::output::Output;
 use crate::campaign::Terms;
 use crate::problem::answer::Form;
@@ -99,7 +97,7 @@ fn crash(ended: &Ended, terms: &Terms, had_answered: bool) -> Attempt {
     if let Some(code) = status.code().filter(|_| had_answered) {
         attempt
             .remark(format!("it had answered: if {code} means success, list it in `exit_codes`"));
-    } else if status.signal() == Some(rustix::process::Signal::KILL.as_raw()) {
+    } else if ended.got_sigkill() {
         attempt.remark("the system may have run out of memory".to_owned());
     }
     attempt

@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::keeper::Order;
+use super::order::Order;
 use crate::atomic;
 use crate::error::{IoContext, Result};
 

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use super::answers::{Answers, Question};
 use super::checking::Verdict;
-use super::keeper::{Listener, Stream};
 use super::log::Transcript;
 use super::matches::Matches;
+use super::order::{Listener, Stream};
 use super::tails::Tails;
 use crate::problem::answer::{Claim, Form, Scanner, Sighting};
 use crate::runner::Attempt;

@@ -5,7 +5,6 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
@@ -116,7 +115,9 @@ impl Shelf {
             // From a time in the past, a write shows however coarse the file system's clock is.
             let file = File::open(&path)?;
             let _ = file.set_modified(SystemTime::now() - Duration::from_secs(60));
-            let _ = file.set_permissions(PermissionsExt::from_mode(0o444));
+            let mut permissions = file.metadata()?.permissions();
+            permissions.set_readonly(true);
+            let _ = file.set_permissions(permissions);
             Stamp::of(&path)
         });
         self.files.push((path.clone(), stamp.or_cannot("write", &path)?));

@@ -1,6 +1,6 @@
 //! The end of what a process printed, for a message.
 
-use super::keeper::Stream;
+use super::order::Stream;
 
 const TAIL_BYTES: usize = 2_000;
 

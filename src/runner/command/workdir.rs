@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::answers::Question;
-use super::keeper::Ended;
+use super::order::Ended;
 use crate::error::{IoContext, Result};
 use crate::store::Scratch;
 
@@ -41,6 +41,18 @@ impl Workdir {
         self.takes_stdout
             .then(|| File::create(&self.solution).or_cannot("write", &self.solution))
             .transpose()
+    }
+
+    /// Some solvers take a folder and name the file themselves. If there is one `.sol`, that is it.
+    pub(super) fn take_named_solution(&self) {
+        let paths =
+            fs::read_dir(&self.path).into_iter().flatten().flatten().map(|entry| entry.path());
+        let is_one = |path: &PathBuf| {
+            *path != self.solution && path.extension() == self.solution.extension()
+        };
+        if let [own] = &paths.filter(is_one).collect::<Vec<_>>()[..] {
+            let _ = fs::copy(own, &self.solution);
+        }
     }
 
     /// The time in the run at which the solution was written; `None` if there is none.

@@ -39,11 +39,15 @@ fn only_a_checker_that_ends_well_can_call_a_solution_infeasible() {
 }
 
 #[test]
-fn the_output_of_a_solver_without_a_solution_file_is_its_solution() {
+fn without_a_path_for_it_the_solution_is_the_output_or_the_one_sol_file() {
     let lab = lab("", "echo 5");
     lab.edit(r#""{solution}", "{seed}""#, r#""{seed}""#);
     lab.run();
     assert_eq!(lab.column("runs", "cost"), ["12.0"]);
+    lab.edit("{seed}", "{workdir}");
+    lab.script("solver", r#"echo 5; echo 6 >"$2/a.sol"; echo 7 >"$2/a.log""#);
+    lab.run();
+    assert_eq!(lab.column("runs", "cost"), ["13.0"]);
 }
 
 #[test]

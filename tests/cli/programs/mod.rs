@@ -4,6 +4,8 @@ mod arguments;
 mod halting;
 mod identity;
 mod isolation;
+#[cfg(target_os = "linux")]
+mod linux;
 mod protocol;
 mod resources;
 mod tables;

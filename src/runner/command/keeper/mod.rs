@@ -22,25 +22,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
-pub(super) use wire::{Cause, Ended, Order};
 use wire::{Reply, Request};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stream {
-    Stdout,
-    Stderr,
-}
-
-/// Hears what a program prints.
-pub(super) trait Listener {
-    /// Takes the next bytes of a stream; none mean its end.
-    fn feed(&mut self, stream: Stream, bytes: &[u8], seconds: f64);
-
-    /// Whether the program is to be stopped by now.
-    fn has_enough(&self, _seconds: f64) -> bool {
-        false
-    }
-}
+use super::order::{Ended, Listener, Order, Stream};
 
 /// The longest wait before looking for an interrupt again.
 const TICK: Duration = Duration::from_millis(20);

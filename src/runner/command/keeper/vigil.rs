@@ -13,8 +13,9 @@ use rustix::process::{Pid, Signal};
 
 use super::family::Family;
 use super::parent::Parent;
-use super::wire::{self, Cause, Ended, Order, Reply, Request};
+use super::wire::{self, Reply, Request};
 use crate::campaign::StopSignal;
+use crate::runner::command::order::{Cause, Ended, Order};
 use crate::store::Scratch;
 
 /// Between two looks at the memory, unless a look takes over a twentieth of that.

@@ -1,12 +1,9 @@
 //! What hubsweep and a keeper say to each other: JSON after its length, with any open files.
 
-use std::ffi::OsString;
 use std::io::{self, IoSlice, IoSliceMut, Read, Write};
 use std::mem::MaybeUninit;
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
-use std::os::unix::process::ExitStatusExt;
-use std::process::ExitStatus;
 use std::time::Duration;
 
 use rustix::io::{FdFlags, fcntl_setfd, retry_on_intr};
@@ -17,8 +14,7 @@ use rustix::net::{
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::campaign::{Placeholders, Program, StopSignal};
-use crate::store::Scratch;
+use crate::runner::command::order::{Ended, Order};
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Request {
@@ -30,83 +26,12 @@ pub(super) enum Request {
     Dismiss,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(in crate::runner::command) struct Order {
-    pub program: OsString,
-    pub arguments: Vec<OsString>,
-    pub variables: Vec<(String, OsString)>,
-    pub folder: OsString,
-    pub stop_after: Option<Duration>,
-    pub stop_signal: StopSignal,
-    pub grace: Duration,
-    pub memory_bytes: Option<u64>,
-    /// The folder to remove if hubsweep dies.
-    pub scratch: OsString,
-}
-
-impl Order {
-    pub(in crate::runner::command) fn of(
-        program: &Program,
-        values: &Placeholders,
-        scratch: &Scratch,
-    ) -> crate::error::Result<Self> {
-        let grace = Duration::from_secs_f64(program.terms.grace_seconds);
-        // A program's own clock starts later than ours, and it has to print after its limit.
-        let allowance = if program.line.uses("time_limit") { grace } else { Duration::ZERO };
-        Ok(Self {
-            program: program.executable()?.into(),
-            arguments: program.line.arguments(values),
-            variables: program.line.variables(values),
-            folder: program.folder.clone().into(),
-            stop_after: values
-                .budget
-                .seconds
-                .map(|limit| Duration::from_secs_f64(limit) + allowance),
-            stop_signal: program.terms.stop_signal,
-            grace,
-            memory_bytes: program.terms.memory_bytes,
-            scratch: scratch.path().into(),
-        })
-    }
-}
-
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
     Ready,
     Started(u32),
     Ended(Ended),
     Failed(String),
-}
-
-/// The figures cover the program and all that it started.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(in crate::runner::command) struct Ended {
-    /// As `wait` gives it.
-    pub status: i32,
-    pub cause: Cause,
-    /// Whether processes were still running when it ended by itself.
-    pub left_processes: bool,
-    pub seconds: f64,
-    pub cpu_seconds: f64,
-    pub peak_memory_bytes: u64,
-}
-
-impl Ended {
-    pub(in crate::runner::command) fn exit(&self) -> ExitStatus {
-        ExitStatus::from_raw(self.status)
-    }
-
-    pub(in crate::runner::command) fn was_killed(&self) -> bool {
-        self.exit().signal().is_some()
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(in crate::runner::command) enum Cause {
-    Itself,
-    /// Its exit status then says nothing.
-    Stopped,
-    Memory,
 }
 
 pub(super) fn send(
