@@ -70,9 +70,15 @@ pub(crate) struct ResolvedMethod {
     /// A program lacks them only in the records of the first release.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub terms: Option<Terms>,
-    /// The lines after which a Slurm task found the executable.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub setup: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub supplied: Option<Supplied>,
+}
+
+/// Where a Slurm task found a program's executable, and after which lines.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Supplied {
+    pub(super) setup: Vec<String>,
+    pub(super) path: String,
 }
 
 impl Campaign {
@@ -249,7 +255,7 @@ impl ResolvedMethod {
             files: program.map(Program::files).unwrap_or_default(),
             members: program.map(Program::members).unwrap_or_default(),
             terms: program.map(|program| program.terms.clone()),
-            setup: program.map(|program| program.found_after().to_vec()).unwrap_or_default(),
+            supplied: program.and_then(Program::supplied).cloned(),
         }
     }
 

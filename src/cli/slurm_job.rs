@@ -44,7 +44,8 @@ impl Arguments {
         if signals.is_interrupted() {
             return Ok(Exit::Interrupted);
         }
-        console::note(slurm::TASK_IS_DONE);
+        // With `--error`, only stdout reaches the log that `status` reads.
+        console::print(slurm::TASK_IS_DONE)?;
         Ok(Exit::Done)
     }
 }

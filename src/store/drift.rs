@@ -53,10 +53,7 @@ impl Stored {
                 program.revision()
             ))
         };
-        let of_setup = campaign.with_a_new_setup().map(|method| {
-            format!("method `{}`: `setup` has changed since its runs, and may supply another program; `submit` finds out", method.name)
-        });
-        campaign.programs().filter_map(warning).chain(of_setup).collect()
+        campaign.programs().filter_map(warning).chain(campaign.doubts_of_supplies()).collect()
     }
 
     /// The sittings that made the method's runs, with how many each made.

@@ -14,7 +14,7 @@ impl Stored {
             let last = self
                 .records_of(program, &name)
                 .next()
-                .filter(|(_, recorded)| !recorded.setup.is_empty());
+                .filter(|(_, recorded)| recorded.supplied.is_some());
             if let Some((_, recorded)) = last {
                 let watched = self
                     .records_of(program, &name)

@@ -124,6 +124,18 @@ fn a_cancelled_task_keeps_its_runs_and_a_second_submission_gives_the_local_table
 
 #[test]
 #[ignore = "needs the Slurm of scripts/test-cluster.sh"]
+fn runs_that_a_new_proof_outdates_are_made_by_the_same_submission() {
+    let lab = cluster_lab("");
+    lab.write("campaign.toml", SMALL.replace("= 2000", "= 20000\nstop_at_reference = true"));
+    lab.run();
+    lab.edit("repeats", "prove.seconds = 600\nrepeats");
+    lab.hubsweep("submit --out out").exits(0);
+    wait_until(|| lab.hubsweep("status --out out").stdout.contains("nothing is queued"));
+    assert!(lab.recorded() > 18 + 2 && lab.manifest()["partial"] == false);
+}
+
+#[test]
+#[ignore = "needs the Slurm of scripts/test-cluster.sh"]
 fn prove_and_tune_work_under_submit() {
     let lab = cluster_lab("");
     lab.write("campaign.toml", format!("prove.seconds = 600\ntune.runs = 100\n{SMALL}"));

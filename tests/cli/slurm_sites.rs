@@ -97,6 +97,11 @@ fn setup_supplies_the_solver_and_a_plain_shell_finds_its_runs() {
     submit_and_wait(&lab);
     assert_eq!((lab.column("runs", "cost"), lab.recorded()), (vec!["1.0".to_owned(); 4], 8));
 
+    lab.script("v1/solver", r#"echo '{"cost": 3}'"#);
+    lab.hubsweep("report --out out").says("v1/solver has changed");
+    submit_and_wait(&lab).never_says("warning");
+    assert_eq!(lab.column("runs", "cost"), ["3.0"; 4]);
+
     lab.edit("repeats = 4", "repeats = 5");
     at_the_site(&lab, "run --out out", &[]).exits(2).says("that `setup` supplies");
     lab.write("helper.sh", "edited");
@@ -116,7 +121,8 @@ fn a_file_that_a_task_writes_among_its_programs_files_stops_no_later_task() {
 fn status_shows_why_tasks_died_before_any_run() {
     for (setup, cause) in [
         ("'ls no-such-module', 'PATH=$PWD/v1:$PATH'", "status 2: ls no-such-module"),
-        ("'false && true', 'PATH=$PWD/v1:$PATH'", "status 1: false && true"),
+        (r#""true\ncd absent && true", 'PATH=$PWD/v1:$PATH'"#, "status 1: cd absent && true"),
+        ("'false | cat', 'PATH=$PWD/v1:$PATH'", "failed with status 1"),
         ("'true'", "`solver` was not found"),
     ] {
         let lab = module_lab(&format!("setup = [{setup}]"));
@@ -134,7 +140,7 @@ fn status_shows_why_tasks_died_before_any_run() {
 fn setup_has_module_without_the_environment_and_may_use_the_shells_idioms() {
     let lab = module_lab(
         r#"options = ["--exclusive"]
-        setup = ["[ -e absent ] && . absent", "if true; then", ". ./lenient.sh", "fi", "module load v1 && true"]"#,
+        setup = ["grep -q x a.txt && . absent", "yes | head -1", "if true; then", ". ./lenient.sh", "fi", "module load v1 && true"]"#,
     );
     lab.write("lenient.sh", "false\ntrue\n");
     lab.write("modules/init/bash", "module() { PATH=$PWD/$2:$PATH; }");
@@ -201,6 +207,10 @@ fn jobs_that_a_site_renames_or_keeps_quiet_about_are_found_and_keep_their_files(
     assert_eq!(copies_of_hubsweep(&lab), 1);
     wait(&lab).prints("4 tasks left no log");
 
+    lab.edit("[slurm]", "[slurm]\nclusters = 'mistyped'");
+    lab.hubsweep("submit --out out").exits(2).says("squeue failed");
+    lab.edit("clusters = 'mistyped'", "");
+
     // The job is queued though sbatch fails, and cannot be cancelled.
     wrap(&lab, "sbatch", r#"$real "$@"; echo 'Socket timed out' >&2; exit 1"#);
     wrap(&lab, "scancel", "exit 1");
@@ -237,11 +247,14 @@ fn threads_and_memory_must_fit_the_task() {
     };
     submit("").exits(2).says("`cpus = 2`");
     submit("cpus = 2\nmemory = 1000").exits(2).says("`memory = \"1024M\"`");
-    submit("cpus = 4\nmemory = '1G'").exits(2).says("2 of its runs at once");
+    submit("cpus = 4\nmemory = '1G'").exits(2).says("at once may take 2048 MiB");
     submit("cpus = 2\noptions = ['--mem-per-c=500M']").exits(2).says("for 1000 MiB");
+    submit("options = ['--exclusive']").exits(0).says("set `cpus`");
+    let small =
+        "[[methods]]\nkind = 'command'\nname = 'b'\ncommand = ['./solver', 'b']\nmemory = '100M'";
+    submit(&format!("cpus = 3\nmemory = '1G'\n{small}")).exits(2).says("1124 MiB");
     submit("cpus = 2").exits(0).says("asks for no `memory`");
-    for fitting in ["cpus = 5\nmemory = '2G'", "cpus = 2\nmemory = 0", "options = ['--exclusive']"]
-    {
+    for fitting in ["cpus = 5\nmemory = '2G'", "cpus = 2\nmemory = 0"] {
         submit(fitting).exits(0).never_says("warning");
     }
 }

@@ -7,14 +7,17 @@ use std::path::Path;
 
 use super::files::{self, Ingredient};
 use super::{Program, Reach, Survey, Terms, Tracked};
+use crate::campaign::resolved::Supplied;
 use crate::campaign::{Campaign, MethodEntry, ResolvedMethod};
-use crate::digest::{Hasher, Id};
+use crate::digest::{Hasher, Id, sha256_of_file};
 use crate::error::Error;
 
 #[derive(Default)]
 pub(super) struct Supply {
-    /// The lines after which the executable was found; none before any job has looked.
-    found_after: Vec<String>,
+    /// `None` before any job has looked.
+    found: Option<Supplied>,
+    /// Whether the file that it found is another one here and now.
+    is_rebuilt: bool,
     /// The campaign's own files that the job saw it use, if it is not at hand to be surveyed.
     tracked: Option<Vec<String>>,
 }
@@ -32,8 +35,8 @@ impl Program {
         self.supply.is_some()
     }
 
-    pub(in crate::campaign) fn found_after(&self) -> &[String] {
-        self.supply.as_ref().map_or(&[], |supply| &supply.found_after)
+    pub(in crate::campaign) fn supplied(&self) -> Option<&Supplied> {
+        self.supply.as_ref()?.found.as_ref()
     }
 
     /// The SHA-256 of an executable that `setup` may supply, if it is part of the revision.
@@ -63,10 +66,11 @@ impl Program {
             self.build.files[0] = Ingredient::elsewhere(name.into(), theirs);
             self.build.rehash();
         }
-        self.supply = Some(Supply {
-            found_after: recorded.setup.clone(),
-            tracked: differs.then_some(tracked),
-        });
+        let found = recorded.supplied.clone();
+        let now =
+            found.as_ref().and_then(|found| sha256_of_file(&self.folder.join(&found.path)).ok());
+        let is_rebuilt = now.is_some_and(|now| now != *theirs);
+        self.supply = Some(Supply { found, is_rebuilt, tracked: differs.then_some(tracked) });
     }
 
     /// Stands in for the survey of an executable that is not at hand.
@@ -95,22 +99,42 @@ impl Campaign {
     pub(crate) fn mark_as_set_up(&mut self) {
         self.is_set_up = true;
         for program in self.methods.iter_mut().filter_map(MethodEntry::program_mut) {
-            if let Some(supply) = &mut program.supply {
-                supply.found_after.clone_from(&self.slurm.setup);
+            let is_hashed = program.supplied_hash().is_some();
+            if let (true, Some(supply), Ok(path)) =
+                (is_hashed, &mut program.supply, &program.build.executable)
+            {
+                let path = files::shown(path, &program.folder);
+                supply.found = Some(Supplied { setup: self.slurm.setup.clone(), path });
             }
         }
     }
 
     pub(crate) fn has_supplied_programs(&self) -> bool {
-        self.programs().any(|(_, program)| program.supplied_hash().is_some())
+        !self.supplied_hashes().is_empty()
     }
 
-    /// The methods whose executable was found after other lines than those that `setup` has now.
-    pub(crate) fn with_a_new_setup(&self) -> impl Iterator<Item = &MethodEntry> {
-        let is_new = |program: &Program| {
-            !program.found_after().is_empty() && program.found_after() != self.slurm.setup
+    /// One for each program that the next tasks may find to be another than the last ones did.
+    pub(crate) fn doubts_of_supplies(&self) -> Vec<String> {
+        let doubt = |(method, program): (&MethodEntry, &Program)| {
+            let (supply, found) = program.supply.as_ref().zip(program.supplied())?;
+            let changed = match supply.is_rebuilt {
+                true => &found.path,
+                false if found.setup != self.slurm.setup => "`setup`",
+                false => return None,
+            };
+            Some(format!(
+                "method `{}`: {changed} has changed since its runs, so the tables may show an older program; `submit` finds out, and makes them again if so",
+                method.name
+            ))
         };
-        self.programs().filter(move |(_, program)| is_new(program)).map(|(method, _)| method)
+        self.programs().filter_map(doubt).collect()
+    }
+
+    pub(crate) fn supplied_hashes(&self) -> Vec<String> {
+        self.programs()
+            .filter_map(|(_, program)| program.supplied_hash())
+            .map(str::to_owned)
+            .collect()
     }
 
     /// The hash of what must be the same in a job as at its submission: the data and the user's code.

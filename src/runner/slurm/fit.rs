@@ -33,11 +33,23 @@ fn mebibytes(text: &str) -> Option<u64> {
     Some(number.parse::<u64>().ok()?.saturating_mul(1 << (10 * power)).div_ceil(1024))
 }
 
+/// Of any mix of runs, each given by its threads and its memory, that fits into the CPUs.
+fn most_memory(sizes: &[(usize, u64)], cpus: usize) -> u64 {
+    let mut most = vec![0_u64; cpus + 1];
+    for used in 1..=cpus {
+        let with = |&(threads, memory): &(usize, u64)| {
+            Some(most[used.checked_sub(threads)?].saturating_add(memory))
+        };
+        most[used] = sizes.iter().filter_map(with).max().unwrap_or(0);
+    }
+    most[cpus]
+}
+
 /// Refuses what cannot fit, and returns warnings of what may not.
 pub(super) fn check(campaign: &Campaign) -> Result<Vec<String>> {
     let (cpus, granted, mut warnings) =
         (cpus(&campaign.slurm), memory(&campaign.slurm), Vec::new());
-    for (method, program) in campaign.programs() {
+    for (method, _) in campaign.programs() {
         let (name, threads) = (&method.name, method.most_threads());
         if let Some(cpus) = cpus.filter(|&cpus| cpus < threads) {
             return Err(Error::new(format!(
@@ -46,27 +58,24 @@ pub(super) fn check(campaign: &Campaign) -> Result<Vec<String>> {
             .in_file(&campaign.path)
             .help(format!("set `cpus = {threads}` or more in [slurm]")));
         }
-        let Some(each) = program.terms.memory_bytes.map(|bytes| bytes.div_ceil(MIB)) else {
-            continue;
-        };
-        let at_once = cpus.map_or(1, |cpus| cpus / method.fewest_threads()) as u64;
-        let needed = each.saturating_mul(at_once);
-        let need = format!(
-            "method `{name}` may take {needed} MiB of `memory` in a task, with {at_once} of its runs at once"
-        );
-        match granted {
-            Some(granted) if granted < needed => {
-                return Err(Error::new(format!("{need}, and a task asks Slurm for {granted} MiB"))
-                    .in_file(&campaign.path)
-                    .help(format!(
-                        "set `memory = \"{needed}M\"` or more in [slurm], or lower `cpus`"
-                    )));
-            }
-            None if cpus.is_some() => warnings.push(format!(
-                "{need}, and [slurm] asks for no `memory`; the cluster's default may be less"
-            )),
-            _ => {}
+    }
+    let sizes = campaign.programs().filter_map(|(method, program)| {
+        Some((method.fewest_threads(), program.terms.memory_bytes?.div_ceil(MIB)))
+    });
+    let sizes: Vec<(usize, u64)> = sizes.collect();
+    let needed = most_memory(&sizes, cpus.or(sizes.iter().map(|size| size.0).max()).unwrap_or(0));
+    let need =
+        format!("by their `memory`, the runs that a task makes at once may take {needed} MiB");
+    match (granted, cpus) {
+        _ if sizes.is_empty() => {}
+        (Some(granted), _) if granted < needed => {
+            return Err(Error::new(format!("{need}, and a task asks Slurm for {granted} MiB"))
+                .in_file(&campaign.path)
+                .help(format!("set `memory = \"{needed}M\"` or more in [slurm], or lower `cpus`")));
         }
+        (_, None) => warnings.push("a task has a run on each CPU of its node, and their `memory` may not fit; set `cpus` to have that checked".to_owned()),
+        (None, _) => warnings.push(format!("{need}, and [slurm] asks for no `memory`; the cluster's default may be less")),
+        _ => {}
     }
     let provers = campaign.methods.iter().chain(campaign.prover.as_ref().map(|(prover, _)| prover));
     for method in provers.filter(|method| method.kind == Exact::KIND) {

@@ -3,6 +3,7 @@
 //! A job is known by its name, which holds the hash of the folder's path, and by its working folder,
 //! which is its submission's. A site may rename jobs, and another user may share the folder.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -42,38 +43,41 @@ pub(super) struct Task {
 }
 
 impl Queue {
-    /// It looks where the submissions went that may still be queued, or else on the `wanted` clusters.
-    pub(super) fn of(folder: &Folder, wanted: &Clusters) -> Result<Self> {
-        let (name, root) = (job_name(folder), real_path(folder));
-        let (mut tasks, mut asked, mut seen) =
-            (Vec::new(), Vec::new(), std::collections::HashSet::new());
-        let recorded: Vec<Clusters> = Submission::all_in(folder)
-            .iter()
-            .filter(|one| one.is_equipped())
-            .map(Submission::clusters)
-            .collect();
-        let wanted = recorded.is_empty().then_some(wanted);
-        for cluster in recorded.iter().chain(wanted).flat_map(Clusters::each) {
-            if asked.contains(&cluster) {
-                continue;
-            }
-            let (named, own) = (
-                cluster.squeue(&format!("--name={name},{name}{REPORT_SUFFIX}"))?,
-                cluster.squeue("--me")?,
-            );
-            let parse = |line| Task::parse(line, &cluster);
-            let here = own
-                .lines()
-                .filter_map(parse)
-                .filter(|task| task.home.starts_with(root.join("slurm")));
-            for task in named.lines().filter_map(parse).chain(here) {
-                if seen.insert((task.job.clone(), task.index.clone(), task.home.clone())) {
-                    tasks.push(task);
+    /// It looks where the submissions went that may still be queued, and on the `wanted` clusters.
+    pub(super) fn of(folder: &Folder, wanted: Option<&Clusters>) -> Result<Self> {
+        let (mut queue, mut asked) = (Self(Vec::new()), Vec::new());
+        let mut ask = |clusters: &Clusters| {
+            for cluster in clusters.each() {
+                if !asked.contains(&cluster) {
+                    queue.add_jobs(folder, &cluster)?;
+                    asked.push(cluster);
                 }
             }
-            asked.push(cluster);
+            Ok(())
+        };
+        wanted.map_or(Ok(()), &mut ask)?;
+        for submission in Submission::all_in(folder).iter().filter(|one| one.is_equipped()) {
+            let remedy = format!(
+                "if the cluster of {} is gone, remove that folder",
+                submission.home.display()
+            );
+            ask(&submission.clusters()).map_err(|error: Error| error.help(remedy))?;
         }
-        Ok(Self(tasks))
+        Ok(queue)
+    }
+
+    fn add_jobs(&mut self, folder: &Folder, cluster: &Clusters) -> Result<()> {
+        let (name, homes) = (job_name(folder), real_path(folder).join("slurm"));
+        let named = cluster.squeue(&format!("--name={name},{name}{REPORT_SUFFIX}"))?;
+        let (own, parse) = (cluster.squeue("--me")?, |line| Task::parse(line, cluster));
+        let here = own.lines().filter_map(parse).filter(|task| task.home.starts_with(&homes));
+        // The cluster of this machine may also have been asked by its name.
+        let key = |task: &Task| (task.job.clone(), task.index.clone(), task.home.clone());
+        let mut seen: HashSet<_> = self.0.iter().map(key).collect();
+        self.0.extend(
+            named.lines().filter_map(parse).chain(here).filter(|task| seen.insert(key(task))),
+        );
+        Ok(())
     }
 
     pub(super) fn tasks_of(&self, submission: &Submission) -> impl Iterator<Item = &Task> {

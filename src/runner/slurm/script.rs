@@ -23,9 +23,10 @@ const FIND_MODULE: &str = r#"for profile in "${MODULESHOME-}/init/bash" /etc/pro
   type module &>/dev/null || { [ -r "$profile" ] && path=$PATH && . "$profile"; PATH=${path-$PATH}:$PATH; }
 done"#;
 
-/// A file that a line sources may have commands that fail by design.
+/// A file that a line sources may have commands that fail by design, and 141 is a closed pipe.
 const STOP_AT_A_FAILURE: &str = r#"setup_failed() { echo "error: a line of setup failed with status $1: $2" >&2; exit 2; }
-trap 'status=$?; [ ${#BASH_SOURCE[@]} -gt 1 ] || setup_failed $status "$BASH_COMMAND"' ERR"#;
+set -o pipefail
+trap 'status=$?; [ ${#BASH_SOURCE[@]} -gt 1 -o $status = 141 ] || setup_failed $status "$BASH_COMMAND"' ERR"#;
 
 impl Scripts {
     pub(super) fn new(
@@ -87,9 +88,12 @@ fn setup(campaign: &Campaign, must_succeed: bool) -> Result<Vec<String>> {
     let mut lines = vec![FIND_MODULE.to_owned()];
     lines.extend(must_succeed.then(|| STOP_AT_A_FAILURE.to_owned()));
     lines.push(format!("cd {}", quoted(&campaign.folder)?));
-    for line in &campaign.slurm.setup {
-        lines.push(line.clone());
-        if must_succeed && is_a_chain(line) {
+    let mut may_be_text = false;
+    for line in campaign.slurm.setup.iter().flat_map(|entry| entry.lines()) {
+        lines.push(line.to_owned());
+        // What follows may be in a here-document or in quotes.
+        may_be_text |= line.contains("<<") || shlex::split(line.trim_end_matches('\\')).is_none();
+        if must_succeed && !may_be_text && is_a_chain(line) {
             let shown = shlex::try_quote(line).unwrap_or_default();
             lines.push(format!("status=$?; [ $status = 0 ] || setup_failed $status {shown}"));
         }
@@ -97,20 +101,18 @@ fn setup(campaign: &Campaign, must_succeed: bool) -> Result<Vec<String>> {
     Ok(lines)
 }
 
-/// The shell passes over a failure before `&&`. That is only meant where the line starts with a test.
+/// The shell passes over a failure before `&&`. That suits a test, but no step that sets things up.
 fn is_a_chain(line: &str) -> bool {
+    const STEPS: [&str; 12] = [
+        "module", "ml", "source", ".", "cd", "export", "eval", "conda", "mamba", "spack", "make",
+        "mkdir",
+    ];
     let words: Vec<&str> = line.split_whitespace().collect();
-    let is_a_test = words.first().is_some_and(|word| {
-        [
-            "[", "[[", "((", "!", "test", "type", "which", "command", "if", "elif", "while",
-            "until", "for",
-        ]
-        .contains(word)
-    });
+    let is_a_step = words.first().is_some_and(|word| STEPS.contains(word));
     let goes_on = words.last().is_some_and(|word| {
         word.ends_with(['\\', '&', '|', '{', '(']) || ["then", "do", ";;"].contains(word)
     });
-    line.contains("&&") && !line.contains('\n') && !is_a_test && !goes_on
+    line.contains("&&") && is_a_step && !goes_on
 }
 
 /// sbatch splits a directive at spaces and `#`, except inside quotes; a backslash escapes.

@@ -28,12 +28,12 @@ pub(crate) struct Snapshot {
     /// The paths in the copy of the campaign are relative to this file.
     campaign_file: PathBuf,
     basis: Id,
-    /// `runs` holds for this campaign alone.
-    campaign_id: Id,
+    /// `runs` holds only if `setup` supplies the executables with these hashes.
+    supplied: Vec<String>,
     tasks: usize,
     retry_failed: bool,
     pub keep_going: bool,
-    /// All, if races have yet to decide which they are.
+    /// All, if races or proofs have yet to decide which they are.
     runs: Option<Vec<Range<usize>>>,
 }
 
@@ -41,7 +41,7 @@ impl Snapshot {
     pub(super) fn take(
         home: &Path,
         campaign: &Campaign,
-        work: &Work,
+        work: Option<&Work>,
         tasks: usize,
         Failures { retry_failed, keep_going }: Failures,
     ) -> Result<()> {
@@ -49,11 +49,11 @@ impl Snapshot {
             format_version: 1,
             campaign_file: campaign.path.clone(),
             basis: campaign.basis(),
-            campaign_id: campaign.id(),
+            supplied: campaign.supplied_hashes(),
             tasks,
             retry_failed,
             keep_going,
-            runs: campaign.tuning.is_none().then(|| work.ranges()),
+            runs: work.map(Work::ranges),
         };
         let write = || {
             fs::create_dir_all(home)?;
@@ -103,7 +103,7 @@ impl Snapshot {
     pub(crate) fn selection(&self, task: usize, campaign: &Campaign) -> Selection<'_> {
         Selection {
             shard: Shard { index: task + 1, count: self.tasks },
-            among: self.runs.as_deref().filter(|_| campaign.id() == self.campaign_id),
+            among: self.runs.as_deref().filter(|_| campaign.supplied_hashes() == self.supplied),
             retry_failed: self.retry_failed,
         }
     }
