@@ -15,9 +15,12 @@ pub(crate) fn time_to_goal(
     reference: Option<Target>,
     is_proven: bool,
 ) -> Option<f64> {
-    let hit = reference
-        .filter(|reference| run.cost.is_some_and(|cost| reference.is_reached_by(cost)))
-        .and_then(|reference| run.trace.iter().find(|point| reference.is_reached_by(point.cost)));
+    let hit = reference.zip(run.cost).and_then(|(reference, cost)| {
+        // A program's trace may have costs that are better than the one that counts.
+        let loss = |cost| reference.goal.objective.loss(cost);
+        let mut points = run.trace.iter().filter(|point| loss(point.cost) >= loss(cost));
+        points.find(|point| reference.is_reached_by(point.cost))
+    });
     match hit {
         Some(point) if run.target.is_some() || run.bound().is_none() => Some(point.seconds),
         _ => is_proven.then_some(run.seconds),

@@ -20,6 +20,12 @@ impl Question<'_> {
     pub(super) fn form(&self) -> Form {
         self.data.answer_form()
     }
+
+    /// "None found" takes back no solution that was checked, and in a log it may mean "none here".
+    fn may_retract(&self) -> bool {
+        self.form() == Form::Cost
+            && self.program.patterns.iter().all(|pattern| pattern.name != "cost")
+    }
 }
 
 pub(super) struct Answers<'a> {
@@ -53,8 +59,10 @@ impl<'a> Answers<'a> {
             // But a checker will see the last solution.
             _ if self.at_target_since().is_some() && self.question.instance.checker.is_none() => {}
             Sighting::Unreadable(why) => self.unreadable = Some(why),
-            // "None found" takes back no solution.
-            Sighting::Answer(claim) if !claim.is_a_solution() && self.has_solution() => {}
+            Sighting::Answer(claim)
+                if !claim.is_a_solution()
+                    && self.has_solution()
+                    && !self.question.may_retract() => {}
             Sighting::Answer(claim) => self.accept(claim, seconds),
         }
     }

@@ -1,7 +1,7 @@
 //! Turns how a program ended, and what it said, into a status and a message.
 
 use super::checking::Verdict;
-use super::order::{Cause, Ended, Stream};
+use super::order::{Cause, Ended, Listener, Stream};
 use super::output::Output;
 use crate::campaign::Terms;
 use crate::problem::answer::Form;
@@ -40,6 +40,7 @@ pub(super) fn judge(ended: &Ended, output: Output, verdict: Option<Verdict>) -> 
         ),
         (None, form) => format!("the program printed no line like {}", form.example()),
     };
+    let was_at_target = output.has_enough(ended.seconds);
     let failure = Attempt::without_solution;
     let mut attempt = match (output.into_attempt(verdict), unmatched) {
         (answer, _) if !ended_well(ended, &question.program.terms) => {
@@ -47,6 +48,7 @@ pub(super) fn judge(ended: &Ended, output: Output, verdict: Option<Verdict>) -> 
         }
         (_, Some(unmatched)) => failure(Status::Error, unmatched),
         (Ok(attempt), None) => attempt,
+        (Err(_), None) if was_stopped && was_at_target => failure(Status::Error, "it was stopped as it stated a cost at the reference, but had not written its solution: write that first, or set `stop_signal`".to_owned()),
         (Err(unreadable), None) if was_stopped => {
             let mut attempt =
                 failure(Status::Timeout, "no solution within the time limit".to_owned());

@@ -126,7 +126,8 @@ impl<'a> Matches<'a> {
 /// As a log has it: perhaps with a mark after it, or with the exponent of Fortran. Not finite is
 /// the largest number.
 fn number(text: &str) -> Option<Value> {
-    let text = text.trim().trim_end_matches([',', ';', ':', '.', ')', ']', '%']);
+    let text =
+        text.trim().trim_end_matches([',', ';', ':', '.', ')', ']', '%']).replace('\u{2212}', "-");
     if let Ok(whole) = text.parse::<i64>() {
         return Some(whole.into());
     }

@@ -57,9 +57,9 @@ pub(super) enum Stream {
 }
 
 /// Hears what a program prints.
-#[cfg_attr(not(unix), expect(dead_code, reason = "only a keeper calls it"))]
 pub(super) trait Listener {
     /// Takes the next bytes of a stream; none mean its end.
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only a keeper calls it"))]
     fn feed(&mut self, stream: Stream, bytes: &[u8], seconds: f64);
 
     /// Whether the program is to be stopped by now.

@@ -190,6 +190,10 @@ impl<'a> Output<'a> {
                 attempt
             }
             (Some(Verdict::Rejected(status, why)), _) => Attempt::without_solution(status, why),
+            // An earlier cost would be a wrong one.
+            (None, _) if self.matches.gives_answers && answers.unreadable.is_some() => {
+                return Err(unreadable);
+            }
             (None, Some(found))
                 if self.question.instance.checker.is_none() && claim.is_a_solution() =>
             {

@@ -78,3 +78,10 @@ fn a_changed_checker_reruns_unless_it_is_declared_the_same() {
     lab.run().says("nothing to run");
     assert_eq!(lab.column("runs", "cost"), ["8.0"]);
 }
+
+#[test]
+fn a_solver_that_is_stopped_at_the_reference_before_it_writes_is_told_so() {
+    let lab = lab("budget = { stop_at_reference = true }", r#"echo '{"cost": 8}'; exec sleep 100"#);
+    lab.edit("file =", "reference = 8\nfile =");
+    lab.hubsweep("run --out out").exits(1).says("had not written its solution");
+}

@@ -92,3 +92,12 @@ fn a_maximising_run_stops_at_its_reference_and_not_below() {
     lab.run().says("beats its proven optimum");
     assert_eq!([lab.column("runs", "cost"), lab.column("runs", "gap")], [["-10.0"], ["-50.0"]]);
 }
+
+#[test]
+fn a_better_cost_that_does_not_count_is_no_time_to_the_goal() {
+    let lab =
+        super::lab("reference = 9", r"patterns = { cost = '(\d+)' }", "echo 3; sleep 0.2; echo 9");
+    lab.edit("repeats", "rank_by = \"time\"\nrepeats");
+    lab.run();
+    assert_eq!(lab.column("summary", "par10"), lab.column("runs", "seconds_to_goal"));
+}

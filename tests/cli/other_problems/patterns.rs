@@ -19,7 +19,7 @@ fn the_last_match_counts_and_the_others_make_the_trace() {
 fn a_pattern_that_never_matches_is_a_failure_that_shows_the_end_of_the_log() {
     let lab = lab("", PATTERNS, "echo 'Best: 3'; echo 'licence expired'");
     lab.hubsweep("run --out out").exits(1).says("`cost` never matched").says("licence expired");
-    lab.script("solver", "echo 'best 1,234 bound 1 nodes 1'");
+    lab.script("solver", "echo best 2000; echo 'best 1,234 bound 1 nodes 1'");
     lab.hubsweep("run --out out").exits(1).says("`1,234`, which is no number");
     lab.script("solver", "echo 'best 3 nodes 1'");
     lab.hubsweep("run --out out").exits(1).says("`bound` never matched").says("optional = true");
@@ -41,7 +41,7 @@ fn a_solver_can_say_that_it_has_no_solution() {
     let keys = r"patterns = { cost = 'best (\S+)', infeasible = 'INFEASIBLE' }";
     for (keys, solver) in [
         (keys, "echo best 3; echo INFEASIBLE"),
-        ("", r#"echo '{"cost": null}'"#),
+        ("", r#"echo '{"cost": 5} {"cost": null}'"#),
         (keys, "echo best 1e+50"),
     ] {
         let lab = lab("", keys, solver);

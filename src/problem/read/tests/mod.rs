@@ -333,6 +333,8 @@ fn a_file_of_another_problem_is_found_by_the_end_of_its_path_and_may_have_any_re
         [value("c", "/small/c.txt", "c"), value("set-d", "/d.mps.gz", "d")],
         [Some(2.0), Some(4.0)]
     );
+    assert_eq!([value("x/a.txt", "/x/a.txt", "a"), value("d.dat", "/d.dat", "d")], [None; 2]);
+    assert_eq!(value("small/c.txt", "/small/c.txt", "c"), Some(2.0));
     assert_eq!(value("own", "/x/a.txt", "a"), Some(5.0));
     assert_refused(find(&table, "b", Variant::Csahlp, None), 3, "must be above 0");
 }
