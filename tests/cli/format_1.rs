@@ -1,6 +1,6 @@
-//! What users stored with the first release must open, whole, in every later one.
+//! What users stored with a release must open, whole, in every later one.
 //!
-//! Never regenerate the fixture. If this test fails, the code has broken that promise.
+//! Never regenerate a fixture. If a test here fails, the code has broken that promise.
 
 use crate::support::Lab;
 
@@ -47,4 +47,23 @@ fn stored_runs_of_programs_stay_with_the_command_that_made_them() {
         }
     }
     lab.hubsweep("run --out out").says("nothing to run").never_says("shared");
+}
+
+/// Proofs, a tolerance, multiple allocation, another problem with its checker, and a race.
+#[test]
+#[cfg(unix)]
+fn the_records_that_format_1_has_gained_report_in_full_and_need_no_run() {
+    let lab = Lab::of_fixture("format-1-additions");
+    let stored = lab.recorded();
+    for name in ["campaign", "other", "race"] {
+        lab.hubsweep(&format!("run {name}.toml --out out")).exits(0).says("nothing to run");
+        let table = csv::Reader::from_path(lab.path(&format!("tables/{name}.csv"))).unwrap();
+        let then: Vec<crate::support::Row> = table.into_deserialize().map(Result::unwrap).collect();
+        let now = lab.table("runs");
+        assert_eq!(now.len(), then.len());
+        for (then, now) in then.iter().zip(now) {
+            assert!(then.iter().all(|(column, cell)| now[column] == *cell), "{then:?} {now:?}");
+        }
+    }
+    assert_eq!(lab.recorded(), stored);
 }
