@@ -138,9 +138,10 @@ impl Resolved {
             changes.extend(match by_hash.get(hash) {
                 Some(old) => (stops && (old.reference, old.goal) != (*reference, *goal))
                     .then(|| format!("instance `{name}`: the cost that runs stop at changed")),
-None => Some(match by_name.get(name).map(|old| &old.checker) {
+                None => Some(match by_name.get(name).map(|old| &old.checker) {
                     Some(Some(old)) if checker.as_ref().is_some_and(|now| now != old) => format!(
-                        "a checker changed; if it gives the same costs, keep the runs with `build = {old:?}` beside it"
+                        "a checker changed; if it gives the same costs, keep the runs with `build \
+                         = {old:?}` beside it"
                     ),
                     Some(old) if old != checker => "a checker was added or removed".to_owned(),
                     Some(_) => format!("instance `{name}`: its numbers changed"),

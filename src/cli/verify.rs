@@ -22,7 +22,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     instance: InstanceArguments,
 
-    /// A file with the output of `solve`, {"allocation": [...]}, {"hubs": [...]}, or just the numbers
+    /// A file with the output of `solve`, {"allocation": [...]}, {"hubs": [...]}, or just the
+    /// numbers
     #[arg(required_unless_present_any = ["allocation", "distances"], conflicts_with = "allocation")]
     #[arg(help_heading = None::<&str>)]
     solution: Option<PathBuf>,

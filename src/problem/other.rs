@@ -84,7 +84,8 @@ impl InstanceData for Data {
             File::open(&self.path).ok().map(|file| sha256_of_copy(file, out)).transpose()?;
         if copied.as_ref() != Some(&self.sha256) {
             return Err(io::Error::other(format!(
-                "{} changed while the campaign ran; give the same command again to run the new file",
+                "{} changed while the campaign ran; give the same command again to run the \
+                 new file",
                 self.path.display()
             )));
         }

@@ -16,7 +16,8 @@ pub(super) enum Caveat {
 impl Caveat {
     pub(super) const ENGLISH: [&str; 3] = [
         "Costs without a checker are the solvers' own claims, which nothing has checked.",
-        "Where the objective is maximised, Sol is the highest value. Lower Desv and Gap are still better.",
+        "Where the objective is maximised, Sol is the highest value. Lower Desv and Gap are still \
+         better.",
         "Where the reference or Sol is 0, Gap or Desv is 100 times the difference.",
     ];
 }
@@ -65,7 +66,10 @@ impl Analysis<'_> {
             format!("On {instances}, optima are hits of a best-known reference that is not proven.")
         }));
         caveats.extend(instances(ReferenceKind::CampaignBest).map(|instances| {
-            format!("On {instances} without a reference, Gap and optima are relative to this campaign's best.")
+            format!(
+                "On {instances} without a reference, Gap and optima are relative to this \
+                campaign's best."
+            )
         }));
         caveats
     }

@@ -110,7 +110,12 @@ impl Analysis<'_> {
                 && doubted.insert(job.config)
             {
                 warnings.push(format!(
-                    "FALSE BOUND: {} claims a bound of {} on {}, beyond {what} of {}; check its model and its tolerances", self.label(job.config), precise(bound), instance.name, precise(cost)
+                    "FALSE BOUND: {} claims a bound of {} on {}, beyond {what} of {}; check its \
+                     model and its tolerances",
+                    self.label(job.config),
+                    precise(bound),
+                    instance.name,
+                    precise(cost)
                 ));
             }
         }

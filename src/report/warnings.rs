@@ -98,7 +98,8 @@ impl Analysis<'_> {
         });
         let (job, trend) = trends.next()?;
         Some(format!(
-            "{} printed the worst cost last, and that one counts; first {}. If that cost is the best, set `objective = {:?}`, which needs no new runs",
+            "{} printed the worst cost last, and that one counts; first {}. If that cost is the \
+             best, set `objective = {:?}`, which needs no new runs",
             count(1 + trends.count(), "run"),
             self.name_of(job),
             trend.name()
@@ -124,9 +125,10 @@ impl Analysis<'_> {
     fn contradictions(&self) -> impl Iterator<Item = String> {
         self.campaign.instances.iter().zip(&self.optima).filter_map(|(subject, known)| {
             let best = known.best?;
-let optimum = subject.reference.filter(Reference::is_optimal)?.value;
-subject.is_clearly_worse(optimum, best).then(|| format!(
-                "a run on {} cost {}, which beats its proven optimum of {}; check the reference and the data", subject.name, precise(best), precise(optimum)))
+            let optimum = subject.reference.filter(Reference::is_optimal)?.value;
+            subject.is_clearly_worse(optimum, best).then(|| format!(
+                "a run on {} cost {}, which beats its proven optimum of {}; check the reference \
+                 and the data", subject.name, precise(best), precise(optimum)))
         })
     }
 
@@ -145,8 +147,10 @@ subject.is_clearly_worse(optimum, best).then(|| format!(
                 _ => return None,
             };
             Some(format!(
-                "{} counts as {verdict} with {cost} against {}, as a hit is within 0.01; `tolerance = {{ relative = 1e-7 }}` suits any scale",
-                self.name_of(job), reference.value
+                "{} counts as {verdict} with {cost} against {}, as a hit is within 0.01; \
+                 `tolerance = {{ relative = 1e-7 }}` suits any scale",
+                self.name_of(job),
+                reference.value
             ))
         })
     }

@@ -1,7 +1,8 @@
 //! The methods that run inside hubsweep.
 //!
 //! Each family of problems has a folder. They share the books of a `run`, the `parameter`s, the
-//! vector `kernels` and the `tree` of a proof. The `registry` lists the methods, and a `workbench` brings one to an instance.
+//! vector `kernels` and the `tree` of a proof. The `registry` lists the methods, and a `workbench`
+//! brings one to an instance.
 
 mod kernels;
 mod method;

@@ -94,7 +94,8 @@ impl RunRecord {
         }
     }
 
-    /// Keeps the points of the trace that led to its end. A program's is stored for either objective.
+    /// Keeps the points of the trace that led to its end. A program's is stored for either
+    /// objective.
     pub(crate) fn keep_improvements(&mut self, objective: Objective) {
         let Some(end) = self.trace.pop() else { return };
         let mut best = f64::INFINITY;

@@ -99,7 +99,8 @@ fn the_cab_layout_takes_side_files_and_every_problem() {
     lab.hubsweep("solve cab.txt").exits(2).says("needs fixed costs").says("--fixed-cost");
 }
 
-const CAB: &str = "4\n0 21 3 14\n5 0 17 8\n9 10 0 12\n13 4 15 0\n0 80 67 121\n80 0 74 54\n67 74 0 81\n121 54 \
+const CAB: &str = "4\n0 21 3 14\n5 0 17 8\n9 10 0 12\n13 4 15 0\n0 80 67 121\n80 0 74 54\n67 74 0 \
+    81\n121 54 \
      81 0\n";
 const P_MEDIAN: &str = "--problem usaphmp --hubs 2";
 

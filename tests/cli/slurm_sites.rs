@@ -231,7 +231,8 @@ fn an_abbreviation_is_refused_as_its_option_is_and_a_sites_own_passes() {
         assert_eq!(files(&lab.path("")).len(), 1);
     }
     let lab = Lab::new(&format!(
-        "{SMALL}[slurm]\noptions = ['--gpu_mode=shared', '--ntasks-per-core=1', '--wait-all-nodes=1']"
+        "{SMALL}[slurm]\noptions = ['--gpu_mode=shared', '--ntasks-per-core=1', \
+         '--wait-all-nodes=1']"
     ));
     without_slurm(&lab, "submit --dry-run").exits(0).prints("#SBATCH --gpu_mode=shared\n");
 }

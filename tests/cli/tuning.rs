@@ -132,7 +132,8 @@ when = { heat = { algo = "anneal" }, tenure = { algo = "tabu" } }"#;
 fn when_leaves_no_duplicate_config_and_no_inactive_argument() {
     let lab = with_program("repeats = 1", CONDITIONAL, "echo \"$*\" >> calls; answer 1");
     lab.hubsweep("run --out out --threads 1").exits(0);
-    let calls = "--algo=anneal --heat 0.1\n--algo=anneal --heat 0.2\n--algo=tabu --tenure=1\n--algo=tabu \
+    let calls = "--algo=anneal --heat 0.1\n--algo=anneal --heat 0.2\n--algo=tabu \
+        --tenure=1\n--algo=tabu \
          --tenure=2\n--algo=tabu --tenure=3\n";
     assert_eq!(lab.read("calls"), calls);
     assert_eq!(lab.column("methods", "heat"), ["0.1", "0.2", "", "", ""]);
@@ -205,9 +206,11 @@ fn ranked_by_time_the_quickest_leads_and_a_miss_counts_ten_times_the_limit() {
 #[cfg(unix)]
 fn a_run_that_a_race_cut_off_never_stands_for_a_whole_one() {
     // The slow configs hang once the race has its leader, so only a cut ends them.
-    let script = "echo >> calls; test $1 != 0.0 && test $(wc -l < calls) -gt 48 && ! test -e whole && \
+    let script = "echo >> calls; test $1 != 0.0 && test $(wc -l < calls) -gt 48 && ! test -e whole \
+        && \
          exec sleep 9000\ntest $1 = 0.0 && answer 2 || answer 1";
-    let method = "command = [\"./solver\", \"{pause}\"]\nparams.pause = { from = 0.0, to = 0.4, step = \
+    let method = "command = [\"./solver\", \"{pause}\"]\nparams.pause = \
+        { from = 0.0, to = 0.4, step = \
          0.01 }";
     let top = "repeats = 2\nrank_by = \"time\"\ntune.runs = 70\nbudget = { seconds = 9000, \
          stop_at_reference = true }";

@@ -1,7 +1,8 @@
 //! A program that `[slurm] setup` supplies, as `module load` does.
 //!
 //! Only a job can find it, and `setup` never runs anywhere else. So the job hashes the executable,
-//! and every other command takes that hash from the journal. Scripts and `files` are hashed as usual.
+//! and every other command takes that hash from the journal. Scripts and `files` are hashed as
+//! usual.
 
 use std::path::Path;
 
@@ -60,9 +61,12 @@ impl Program {
         let differs = own != theirs;
         if differs {
             let name = &self.command[0];
-            self.build.executable = Err(Error::new(format!("its runs are made with the `{name}` that `setup` supplies, and this shell has another or none"))
-                .help("use `hubsweep submit`, or give the lines of `setup` first")
-                .help("to make all its runs with the one at hand, remove `setup`"));
+            self.build.executable = Err(Error::new(format!(
+                "its runs are made with the `{name}` \
+                that `setup` supplies, and this shell has another or none"
+            ))
+            .help("use `hubsweep submit`, or give the lines of `setup` first")
+            .help("to make all its runs with the one at hand, remove `setup`"));
             self.build.files[0] = Ingredient::elsewhere(name.into(), theirs);
             self.build.rehash();
         }
@@ -95,7 +99,8 @@ impl Program {
 }
 
 impl Campaign {
-    /// This process has started after the lines of `setup`, so the programs at hand are the true ones.
+    /// This process has started after the lines of `setup`, so the programs at hand are the true
+    /// ones.
     pub(crate) fn mark_as_set_up(&mut self) {
         self.is_set_up = true;
         for program in self.methods.iter_mut().filter_map(MethodEntry::program_mut) {
@@ -123,7 +128,8 @@ impl Campaign {
                 false => return None,
             };
             Some(format!(
-                "method `{}`: {changed} has changed since its runs, so the tables may show an older program; `submit` finds out, and makes them again if so",
+                "method `{}`: {changed} has changed since its runs, so the tables may show an \
+                 older program; `submit` finds out, and makes them again if so",
                 method.name
             ))
         };
@@ -137,7 +143,8 @@ impl Campaign {
             .collect()
     }
 
-    /// The hash of what must be the same in a job as at its submission: the data and the user's code.
+    /// The hash of what must be the same in a job as at its submission: the data and the user's
+    /// code.
     pub(crate) fn basis(&self) -> Id {
         let mut hasher = self
             .all_instances()

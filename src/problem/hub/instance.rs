@@ -25,8 +25,8 @@ pub(crate) enum Allocation {
     Multiple,
 }
 
-/// A hub location problem. Nodes are counted from 0. A [`Method`](crate::Method) only gets those with
-/// single allocation.
+/// A hub location problem. Nodes are counted from 0. A [`Method`](crate::Method) only gets those
+/// with single allocation.
 ///
 /// It has no name and no reference value, so that no method can depend on them. Functions that
 /// take a node panic if it is not below [`nodes`](Self::nodes).

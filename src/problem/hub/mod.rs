@@ -1,8 +1,8 @@
 //! The hub location problems: where their numbers come from, and what a solution costs.
 //!
 //! A `spec` names a source: a `benchmark`, the generator, or the user's files. `pose` makes an
-//! [`Instance`] of its numbers, and `single` or `multiple` prices a solution. `stages` shows all that
-//! to the rest of hubsweep.
+//! [`Instance`] of its numbers, and `single` or `multiple` prices a solution. `stages` shows all
+//! that to the rest of hubsweep.
 
 pub(crate) mod benchmark;
 mod exchange;

@@ -150,7 +150,10 @@ impl<'a> Answers<'a> {
                 "it seems to count nodes from {first}: set `first_node = {first}`"
             ));
         } else if is_better(best) {
-            attempt.remark(format!("the last answer counts, but an earlier one was better, at {best:.2}: print the best one last"));
+            attempt.remark(format!(
+                "the last answer counts, but an earlier one was better, at \
+                {best:.2}: print the best one last"
+            ));
         } else if is_better(elsewhere) {
             attempt.remark(format!(
                 "an answer on stderr was better, at {elsewhere:.2}: print it on stdout"

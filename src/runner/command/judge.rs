@@ -48,7 +48,13 @@ pub(super) fn judge(ended: &Ended, output: Output, verdict: Option<Verdict>) -> 
         }
         (_, Some(unmatched)) => failure(Status::Error, unmatched),
         (Ok(attempt), None) => attempt,
-        (Err(_), None) if was_stopped && was_at_target => failure(Status::Error, "it was stopped as it stated a cost at the reference, but had not written its solution: write that first, or set `stop_signal`".to_owned()),
+        (Err(_), None) if was_stopped && was_at_target => failure(
+            Status::Error,
+            "it was stopped \
+            as it stated a cost at the reference, but had not written its solution: write that \
+            first, or set `stop_signal`"
+                .to_owned(),
+        ),
         (Err(unreadable), None) if was_stopped => {
             let mut attempt =
                 failure(Status::Timeout, "no solution within the time limit".to_owned());
@@ -63,7 +69,11 @@ pub(super) fn judge(ended: &Ended, output: Output, verdict: Option<Verdict>) -> 
         ),
     };
     if is_cut && (question.instance.checker.is_none() || attempt.status != Status::Ok) {
-        attempt.remark("any output that it had not flushed is lost: flush after each answer, or start it with `stdbuf -oL`".to_owned());
+        attempt.remark(
+            "any output that it had not flushed is lost: flush after each answer, or \
+            start it with `stdbuf -oL`"
+                .to_owned(),
+        );
     }
     if attempt.status != Status::Ok {
         if ended.left_processes {

@@ -112,13 +112,21 @@ impl<'a> Matches<'a> {
         let mut required: Vec<&Pattern> =
             self.patterns.iter().filter(|pattern| !pattern.is_optional).collect();
         required.sort_by_key(|pattern| pattern.name != "cost");
-        required.into_iter().find_map(|Pattern { name, regex, .. }| match self.last.get(name.as_str()) {
-            Some((_, true)) => None,
-            Some((text, false)) => Some(format!("the pattern `{name}` captured `{text:.60}`, which is no number")),
-            None if name == "cost" => Some(format!("the pattern `cost` never matched: {regex}")),
-            None => Some(format!(
-                "the pattern `{name}` never matched; if it need not, write `{name} = {{ pattern = '{regex}', optional = true }}`"
-            )),
+        required.into_iter().find_map(|Pattern { name, regex, .. }| {
+            match self.last.get(name.as_str()) {
+                Some((_, true)) => None,
+                Some((text, false)) => Some(format!(
+                    "the pattern `{name}` captured `{text:.60}`, which \
+                is no number"
+                )),
+                None if name == "cost" => {
+                    Some(format!("the pattern `cost` never matched: {regex}"))
+                }
+                None => Some(format!(
+                    "the pattern `{name}` never matched; if it need not, write `{name} = \
+                 {{ pattern = '{regex}', optional = true }}`"
+                )),
+            }
         })
     }
 }

@@ -71,10 +71,19 @@ pub(super) fn check(campaign: &Campaign) -> Result<Vec<String>> {
         (Some(granted), _) if granted < needed => {
             return Err(Error::new(format!("{need}, and a task asks Slurm for {granted} MiB"))
                 .in_file(&campaign.path)
-                .help(format!("set `memory = \"{needed}M\"` or more in [slurm], or lower `cpus`")));
+                .help(format!(
+                    "set `memory = \"{needed}M\"` or more in [slurm], or lower `cpus`"
+                )));
         }
-        (_, None) => warnings.push("a task has a run on each CPU of its node, and their `memory` may not fit; set `cpus` to have that checked".to_owned()),
-        (None, _) => warnings.push(format!("{need}, and [slurm] asks for no `memory`; the cluster's default may be less")),
+        (_, None) => warnings.push(
+            "a task has a run on each CPU of its node, and their `memory` \
+            may not fit; set `cpus` to have that checked"
+                .to_owned(),
+        ),
+        (None, _) => warnings.push(format!(
+            "{need}, and [slurm] asks for no `memory`; the \
+            cluster's default may be less"
+        )),
         _ => {}
     }
     let provers = campaign.methods.iter().chain(campaign.prover.as_ref().map(|(prover, _)| prover));
@@ -87,7 +96,11 @@ pub(super) fn check(campaign: &Campaign) -> Result<Vec<String>> {
             .fold(0.0, f64::max);
         let needed = each as u64 * cpus.unwrap_or(1) as u64;
         if let Some(granted) = granted.filter(|&granted| granted < needed) {
-            warnings.push(format!("the proofs of `{}` may take {needed} MiB in a task, which has {granted}; if Slurm kills it, lower their `memory`", method.name));
+            warnings.push(format!(
+                "the proofs of `{}` may take {needed} MiB in a task, which has \
+                {granted}; if Slurm kills it, lower their `memory`",
+                method.name
+            ));
         }
     }
     Ok(warnings)

@@ -1,7 +1,8 @@
 //! An output folder's jobs in Slurm's queue, which is the only record of what is waiting.
 //!
-//! A job is known by its name, which holds the hash of the folder's path, and by its working folder,
-//! which is its submission's. A site may rename jobs, and another user may share the folder.
+//! A job is known by its name, which holds the hash of the folder's path, and by its working
+//! folder, which is its submission's. A site may rename jobs, and another user may share the
+//! folder.
 
 use std::collections::HashSet;
 use std::fmt;

@@ -118,9 +118,17 @@ impl Snapshot {
             draft.write_all(hash.as_bytes()).or_cannot("write to", home)?;
             let _ = draft.persist_noclobber(&path);
             if fs::read_to_string(&path).is_ok_and(|first| first != hash) {
-                return Err(Error::new(format!("method `{}`: {} is not the file that the first task found", method.name, executable.display()))
-                    .help("if the nodes differ, keep to one kind with --constraint in `options`, or set `build`")
-                    .help("if it was updated, submit again"));
+                return Err(Error::new(format!(
+                    "method `{}`: {} is not the file that the first task \
+                    found",
+                    method.name,
+                    executable.display()
+                ))
+                .help(
+                    "if the nodes differ, keep to one kind with --constraint in `options`, \
+                        or set `build`",
+                )
+                .help("if it was updated, submit again"));
             }
         }
         Ok(())

@@ -52,8 +52,8 @@ impl Submission {
         clusters.0.iter().try_for_each(|names| fs::write(&path, names).or_cannot("write", &path))
     }
 
-    /// Why tasks have ended early, or the report has failed, with the end of one log for each cause.
-    /// `is_queued` knows that of a task, or of the report, unless Slurm could not be asked.
+    /// Why tasks have ended early, or the report has failed, with the end of one log for each
+    /// cause. `is_queued` knows that of a task, or of the report, unless Slurm could not be asked.
     pub(super) fn troubles(
         &self,
         is_queued: impl Fn(Option<usize>) -> Option<bool>,

@@ -9,7 +9,8 @@ use super::tables::{NOISE, Tables};
 use crate::search::Stop;
 use crate::search::run::Tally;
 
-/// A round counts as two, and one more for each so many evaluations, so that the own rule ends in seconds.
+/// A round counts as two, and one more for each so many evaluations, so that the own rule ends in
+/// seconds.
 const EVALUATIONS_OF_A_ROUND: u64 = 80;
 
 /// On larger instances a random sample of this many nodes may open.

@@ -60,8 +60,8 @@ impl Tables {
         self.delivery.at(hub, destination)
     }
 
-    /// Keeps the set if it is the best so far. Its price is a sum of positive terms, and as exact as
-    /// the plain evaluator's.
+    /// Keeps the set if it is the best so far. Its price is a sum of positive terms, and as exact
+    /// as the plain evaluator's.
     pub(super) fn offer(&self, hubs: &[usize], cost: f64, tally: &mut Tally) -> Result<(), Stop> {
         if cost < tally.best_cost() * (1.0 - NOISE) {
             tally.keep(cost, hubs.iter().copied(), |hubs| {

@@ -81,7 +81,8 @@ fn scratch_is_removed_after_a_kill_and_after_a_power_cut() {
 
 #[test]
 fn a_failed_run_keeps_its_output_and_a_command_that_repeats_it() {
-    let script = "echo \"$(head -1 \"$1\") $2 $MODE $(ls -A \"${3#-w=}\" && echo empty)\"; yes | head -c \
+    let script = "echo \"$(head -1 \"$1\") $2 $MODE $(ls -A \"${3#-w=}\" && echo empty)\"; yes | \
+        head -c \
          3000000; echo cause >&2; exit 4";
     let lab = solver(script, "'{instance}', '{seed}', '-w={workdir}'", "env = { MODE = 'a b' }");
     lab.hubsweep("run --out out").exits(1).says("cause");

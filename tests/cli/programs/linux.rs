@@ -10,7 +10,8 @@ const STRAYS: &str = "(env -i setsid sleep 1000 & echo $! >> pids); \
                       timeout 1000 sleep 1000 & echo $! >> pids; echo $$ >> pids";
 
 /// Holds 64 MiB until it is killed, and says when it does.
-const HOG: &str = "awk 'BEGIN { s = \"x\"; for (i = 0; i < 26; i++) s = s s; system(\"echo >> full\"); while \
+const HOG: &str = "awk 'BEGIN \
+    { s = \"x\"; for (i = 0; i < 26; i++) s = s s; system(\"echo >> full\"); while \
      (1) {} }'";
 
 #[test]

@@ -1,7 +1,8 @@
 //! A flow formulation for multiple allocation.
 //!
-//! `h_k` is 1 if k is a hub. `y_i_k_l` is the flow of origin i that hub k collects and brings to hub
-//! l, and `x_i_l_j` is what l delivers of it to j. A route has one hub arc, so any distances are fine.
+//! `h_k` is 1 if k is a hub. `y_i_k_l` is the flow of origin i that hub k collects and brings to
+//! hub l, and `x_i_l_j` is what l delivers of it to j. A route has one hub arc, so any distances
+//! are fine.
 
 use std::ops::Range;
 

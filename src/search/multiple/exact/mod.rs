@@ -1,8 +1,8 @@
 //! Branch and bound on the hubs, with the bound of the path formulation and no LP solver.
 //!
-//! The rule that a route uses only open hubs is replaced by tolls, one for each pair and hub. A pass
-//! of `routing` then gives a `cut`, which bounds every set of hubs and rules hubs in or out. The
-//! `ascent` improves the tolls. `docs/proofs.md` says why the bound is valid.
+//! The rule that a route uses only open hubs is replaced by tolls, one for each pair and hub. A
+//! pass of `routing` then gives a `cut`, which bounds every set of hubs and rules hubs in or out.
+//! The `ascent` improves the tolls. `docs/proofs.md` says why the bound is valid.
 
 mod ascent;
 mod cut;
@@ -17,7 +17,8 @@ use crate::search::tree::{TOLERANCE, Tree};
 use ascent::Ascent;
 use subproblem::{Fate, Subproblem};
 
-/// The rounds of `hybrid` without a new best after which the proof begins, or a run without one ends.
+/// The rounds of `hybrid` without a new best after which the proof begins, or a run without one
+/// ends.
 const FIRST_PATIENCE: usize = 150;
 const LAST_PATIENCE: usize = 600;
 
