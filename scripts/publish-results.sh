@@ -5,7 +5,8 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-for name in paper hybrid-ap hybrid-own-rule hybrid-variants hybrid-large hybrid-2000; do
+for name in paper hybrid-ap hybrid-own-rule hybrid-variants hybrid-large hybrid-2000 \
+  multiple-allocation multiple-allocation-exact; do
   read -r seconds kib < <(measure "$HUBSWEEP" run "campaigns/$name.toml" --out "$scratch/$name")
   echo "$name: $seconds s, $((kib / 1024)) MiB"
   mkdir -p "results/published/$name"
