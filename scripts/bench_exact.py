@@ -8,6 +8,8 @@ AP files, and a folder with their 200ll.txt, 250IIIi.txt and 500IIIi.txt; see pr
 import argparse
 import csv
 import json
+import math
+import random
 import subprocess
 import tempfile
 from pathlib import Path
@@ -46,6 +48,27 @@ def arguments_of(row: dict[str, str], files: Path, scratch: Path) -> list[str]:
     return arguments
 
 
+def with_detours(nodes: int, symmetric: bool, scratch: Path) -> list[str]:
+    """Five hubs among random points, with each distance 10% to 50% longer than the straight line."""
+    draw = random.Random(nodes)
+    points = [(draw.random(), draw.random()) for _ in range(nodes)]
+    flows = [[draw.random() for _ in points] for _ in points]
+    distances = [
+        [math.dist(a, b) * draw.uniform(1.1, 1.5) for b in points] for a in points
+    ]
+    if symmetric:
+        for i in range(nodes):
+            for j in range(i):
+                distances[i][j] = distances[j][i]
+    arguments = ["--problem=usaphmp", "--hubs=5"]
+    arguments += ["--collection=3", "--transfer=0.75", "--distribution=2"]
+    for name, table in (("flows", flows), ("distances", distances)):
+        path = scratch / f"{name}.csv"
+        path.write_text("".join(",".join(map(repr, row)) + "\n" for row in table))
+        arguments += [f"--{name}", str(path)]
+    return arguments
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hubsweep")
@@ -72,6 +95,11 @@ def main() -> None:
                 f"{seconds:.3f} s, 1/{ratio:.0f}",
             )
             ratios += [] if "IIIi" in row["instance"] else [ratio]
+        for nodes, symmetric in ((60, True), (60, False), (100, True)):
+            arguments = with_detours(nodes, symmetric, Path(scratch))
+            print(
+                f"detours, {nodes=}, {symmetric=}: {prove(given.hubsweep, arguments):.2f} s"
+            )
     print(
         f"100 and 200 nodes: 1/{geometric_mean(ratios):.0f}, at worst 1/{min(ratios):.0f}"
     )
